@@ -1,0 +1,5 @@
+"""`python -m polyroots`."""
+
+from polyroots.cli.main import run
+
+run()

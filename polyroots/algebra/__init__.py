@@ -1,0 +1,1 @@
+"""Exact polynomials and systems, and their fast evaluation."""

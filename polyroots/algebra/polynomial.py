@@ -1,0 +1,185 @@
+"""Sparse polynomials with exact rational coefficients."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from itertools import groupby
+from typing import Any
+
+Rational = int | Fraction
+Monomial = tuple[int, ...]  # ascending variable indices, each once per power
+
+
+def powers(monomial: Monomial) -> list[tuple[int, int]]:
+    """The (variable, exponent) pairs of a monomial."""
+    return [(variable, len(list(run))) for variable, run in groupby(monomial)]
+
+
+def log2_magnitude(value: Rational) -> float:
+    """log₂|value|, also for values beyond the range of a float."""
+    return math.log2(abs(value.numerator)) - math.log2(value.denominator)
+
+
+class Polynomial:
+    """A map from monomials to nonzero coefficients. It is never changed once made."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: Mapping[Monomial, Rational] | None = None) -> None:
+        self.terms: dict[Monomial, Rational] = {m: c for m, c in (terms or {}).items() if c}
+
+    @staticmethod
+    def constant(value: Rational) -> Polynomial:
+        return Polynomial({(): value})
+
+    @staticmethod
+    def variable(index: int) -> Polynomial:
+        return Polynomial({(index,): 1})
+
+    @staticmethod
+    def collect(terms: Iterable[tuple[Monomial, Rational]]) -> Polynomial:
+        """The sum of terms whose monomials may repeat."""
+        total: dict[Monomial, Rational] = {}
+        for monomial, coefficient in terms:
+            total[monomial] = total[monomial] + coefficient if monomial in total else coefficient
+        return Polynomial(total)
+
+    @staticmethod
+    def sum(parts: Iterable[Polynomial]) -> Polynomial:
+        return Polynomial.collect(term for part in parts for term in part.terms.items())
+
+    @property
+    def degree(self) -> int:
+        return max(map(len, self.terms), default=0)
+
+    @property
+    def constant_term(self) -> Rational:
+        return self.terms.get((), 0)
+
+    def variables(self) -> set[int]:
+        return set().union(*self.terms)
+
+    def height(self) -> int:
+        """The bits of the longest numerator or denominator."""
+        return max(
+            (max(abs(c.numerator), c.denominator).bit_length() for c in self.terms.values()),
+            default=0,
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polynomial) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms.items()))
+
+    def __repr__(self) -> str:
+        return f"Polynomial({self.terms!r})"
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial({m: -c for m, c in self.terms.items()})
+
+    def __add__(self, other: Polynomial | Rational) -> Polynomial:
+        addend = other if isinstance(other, Polynomial) else Polynomial.constant(other)
+        return Polynomial.sum((self, addend))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Polynomial | Rational) -> Polynomial:
+        return self + -other
+
+    def __rsub__(self, other: Rational) -> Polynomial:
+        return -self + other
+
+    def __mul__(self, other: Polynomial | Rational) -> Polynomial:
+        if not isinstance(other, Polynomial):
+            return Polynomial({m: c * other for m, c in self.terms.items()})
+        return Polynomial.collect(
+            (tuple(sorted(left + right)), a * b)
+            for left, a in self.terms.items()
+            for right, b in other.terms.items()
+        )
+
+    def __rmul__(self, other: Rational) -> Polynomial:
+        return self * other
+
+    def __pow__(self, exponent: int) -> Polynomial:
+        result = Polynomial.constant(1)
+        for _ in range(exponent):
+            result = result * self
+        return result
+
+    def __call__(self, point: Sequence[Any]) -> Any:
+        """The value at a point, in the arithmetic of its coordinates."""
+        return sum(math.prod((point[i] for i in m), start=c) for m, c in self.terms.items())
+
+    def vanishes_at(self, point: Sequence[Fraction]) -> bool:
+        """Whether the value is exactly zero; in integers, which is much faster than fractions."""
+        common = math.lcm(*(point[i].denominator for i in self.variables()))
+        whole = {i: int(point[i] * common) for i in self.variables()}
+        degree = self.degree
+        return not sum(
+            math.prod(map(whole.__getitem__, m), start=c) * common ** (degree - len(m))
+            for m, c in self.primitive().terms.items()
+        )
+
+    def gradient(self) -> dict[int, Polynomial]:
+        """The partial derivatives that are not zero."""
+        parts: dict[int, dict[Monomial, Rational]] = {}
+        for monomial, coefficient in self.terms.items():
+            place = 0
+            for variable, exponent in powers(monomial):
+                lowered = monomial[:place] + monomial[place + 1 :]
+                parts.setdefault(variable, {})[lowered] = coefficient * exponent
+                place += exponent
+        return {variable: Polynomial(terms) for variable, terms in parts.items()}
+
+    def renamed(self, index: Mapping[int, int] | Sequence[int]) -> Polynomial:
+        """The polynomial with variable `i` replaced by variable `index[i]`."""
+        return Polynomial.collect(
+            (tuple(sorted(index[i] for i in m)), c) for m, c in self.terms.items()
+        )
+
+    def substitute(self, images: Mapping[int, Polynomial]) -> Polynomial:
+        """The polynomial with each variable in `images` replaced, all at once."""
+        cofactors: dict[Monomial, dict[Monomial, Rational]] = {}
+        for monomial, coefficient in self.terms.items():
+            replaced = tuple(i for i in monomial if i in images)
+            kept = tuple(i for i in monomial if i not in images) if replaced else monomial
+            cofactors.setdefault(replaced, {})[kept] = coefficient
+        parts = []
+        for replaced, terms in cofactors.items():
+            part = Polynomial(terms)
+            for variable in replaced:
+                part = part * images[variable]
+            parts.append(part)
+        return Polynomial.sum(parts)
+
+    def primitive(self) -> Polynomial:
+        """The positive multiple whose coefficients are coprime integers."""
+        common = math.lcm(*(c.denominator for c in self.terms.values()))
+        whole = {m: c.numerator * (common // c.denominator) for m, c in self.terms.items()}
+        content = math.gcd(*whole.values())
+        return Polynomial({m: c // content for m, c in whole.items()})
+
+    def rounded(self, exponents: Sequence[int] | None = None) -> tuple[dict[Monomial, float], int]:
+        """Correctly rounded coefficients of 2^-shift · p(2^exponents · x), and the shift.
+
+        The shift brings the largest coefficient near 1, so that none overflows.
+        """
+        scaled = exponents is not None and any(exponents)
+        gains = [sum(exponents[i] for i in m) if exponents and scaled else 0 for m in self.terms]
+        ratios = [c.as_integer_ratio() for c in self.terms.values()]
+        shift = max(
+            (top.bit_length() - low.bit_length() + gain for (top, low), gain in zip(ratios, gains)),
+            default=0,
+        )
+        values = (
+            (top << (gain - shift)) / low if gain >= shift else top / (low << (shift - gain))
+            for (top, low), gain in zip(ratios, gains)
+        )
+        return dict(zip(self.terms, values)), shift

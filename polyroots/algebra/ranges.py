@@ -1,0 +1,315 @@
+"""Bounds on the variables that follow from the equations and inequalities, in exact arithmetic."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from polyroots.algebra.polynomial import Polynomial, Rational, log2_magnitude, powers
+
+Range = tuple[Fraction, Fraction]
+Side = Fraction | None  # None: no bound on this side
+
+_BITS = 40  # bounds are rounded outward to this many, so that they stay short
+_PASSES = 4
+_SHORT = 40
+_EXACT_INVERSE_UP_TO = 60
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """`level` ≤ 1 at every solution, or = 1 if `is_surface`; it is definite in its variables."""
+
+    level: Polynomial
+    is_surface: bool
+    source: Polynomial
+    widths: dict[int, Fraction]
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """What is known of each variable; `empty` where the bounds contradict each other."""
+
+    low: list[Side]
+    high: list[Side]
+    ellipsoids: list[Ellipsoid]
+    empty: bool
+
+    def of(self, variable: int) -> Range | None:
+        low, high = self.low[variable], self.high[variable]
+        return None if low is None or high is None else (low, high)
+
+    def _is_loose(self, ellipsoid: Ellipsoid) -> bool:
+        """Whether other constraints confine some variable far more than the ellipsoid does."""
+        spans = ((width, self.of(i)) for i, width in ellipsoid.widths.items())
+        slack = 4 * (math.isqrt(len(ellipsoid.widths)) + 1)
+        return any(known and 0 < slack * (known[1] - known[0]) < width for width, known in spans)
+
+    def enclosure(self, variables: Sequence[int]) -> tuple[Polynomial, list[Ellipsoid]] | None:
+        """A quadric, negative definite in `variables` at least, that is ≥ 0 at every solution.
+
+        It also returns the ellipsoids that it is made of, unless it needs plain ranges too.
+        """
+        wanted, used = set(variables), []
+        snug = [e for e in self.ellipsoids if e.is_surface or not self._is_loose(e)]
+        snug.sort(key=lambda e: (-len(e.widths), not e.is_surface, math.prod(e.widths.values())))
+        for ellipsoid in snug:
+            if ellipsoid.level.variables() & wanted:
+                wanted -= ellipsoid.level.variables()
+                used.append(ellipsoid)
+        levels = [ellipsoid.level for ellipsoid in used]
+        for variable in sorted(wanted):
+            if (known := self.of(variable)) is None:
+                return None
+            middle = (known[0] + known[1]) / 2
+            half = (known[1] - middle) or abs(middle) or Fraction(1)
+            levels.append((Polynomial.variable(variable) - middle) ** 2 * half**-2)
+        return len(levels) - Polynomial.sum(levels), [] if wanted else used
+
+
+def round_up(value: Rational) -> Fraction:
+    if not value:
+        return Fraction(0)
+    unit = Fraction(2) ** (math.floor(log2_magnitude(value)) - _BITS)
+    return math.ceil(value / unit) * unit
+
+
+def root_above(value: Rational, index: int) -> Fraction:
+    """A close upper bound on the index-th root of a number that is not negative."""
+    if not value:
+        return Fraction(0)
+    whole, rest = divmod(log2_magnitude(value) / index, 1)
+    root = Fraction(2**rest) * Fraction(2) ** int(whole)
+    while root**index < value:
+        root = round_up(root * (1 + Fraction(1, 2**_BITS)))
+    return root
+
+
+def derive_ranges(
+    equations: Sequence[Polynomial],
+    inequalities: Sequence[Polynomial],
+    variables: int,
+    given: Mapping[int, tuple[Side, Side]] | None = None,
+) -> Ranges:
+    """Bounds from definite quadrics, then from each constraint given the bounds so far."""
+    state = _Propagation(variables)
+    for variable, (low, high) in (given or {}).items():
+        state.narrow(variable, low, high)
+    signed = [(p * sign, True) for p in equations if p.degree == 2 for sign in (1, -1)]
+    ellipsoids = [
+        found
+        for quadric, is_surface in [*signed, *((g, False) for g in inequalities if g.degree == 2)]
+        if (found := state.use_ellipsoid(quadric, is_surface)) is not None
+    ]
+    nonnegative = [*inequalities, *equations, *(-p for p in equations)]
+    for polynomial in nonnegative if state.open_sides() else ():
+        state.use_leading_powers(polynomial)
+    if state.open_sides():  # bounds on large dense constraints are costly, and too wide to help
+        unproductive = 0
+    else:
+        nonnegative = [p for p in nonnegative if len(p.terms) <= _SHORT]
+        unproductive = _PASSES // 2
+    while unproductive < _PASSES and not state.empty:
+        before = state.open_sides()
+        if not any([state.use_constraint(p) for p in nonnegative]):  # noqa: C419  (use them all)
+            break
+        unproductive += state.open_sides() == before
+    if state.open_sides() and not state.empty:
+        state.use_polytope([p for p in nonnegative if p.degree == 1])
+    return Ranges(state.low, state.high, ellipsoids, state.empty)
+
+
+class _Propagation:
+    def __init__(self, variables: int) -> None:
+        self.low: list[Side] = [None] * variables
+        self.high: list[Side] = [None] * variables
+        self.empty = False
+
+    def open_sides(self) -> int:
+        return sum(side is None for side in self.low + self.high)
+
+    def narrow(self, variable: int, low: Side, high: Side) -> bool:
+        """Whether the range has become markedly smaller."""
+        old_low, old_high = self.low[variable], self.high[variable]
+        if low is None or (old_low is not None and old_low > low):
+            low = old_low
+        if high is None or (old_high is not None and old_high < high):
+            high = old_high
+        self.low[variable], self.high[variable] = low, high
+        if low is None or high is None or old_low is None or old_high is None:
+            self.empty |= low is not None and high is not None and low > high
+            return (low is None, high is None) != (old_low is None, old_high is None)
+        self.empty |= low > high
+        return 10 * (high - low) < 9 * (old_high - old_low)
+
+    def use_ellipsoid(self, quadric: Polynomial, is_surface: bool) -> Ellipsoid | None:
+        """Use `quadric` ≥ 0 if its quadratic part is negative definite."""
+        own = sorted(quadric.variables())
+        if any(quadric.terms.get((i, i), 0) >= 0 for i in own):
+            return None
+        inverse = _inverse_curvature(quadric, own)
+        if inverse is None:
+            return None
+        centre = {
+            i: sum(entry * quadric.terms.get((j,), 0) for j, entry in row.items()) / Fraction(2)
+            for i, row in inverse.items()
+        }
+        peak = quadric.constant_term + sum(quadric.terms.get((i,), 0) * centre[i] for i in own) / 2
+        self.empty |= peak < 0
+        widths = {i: 2 * root_above(max(peak, 0) * inverse[i][i], 2) for i in own}
+        for i, width in widths.items():
+            self.narrow(i, -round_up(width / 2 - centre[i]), round_up(centre[i] + width / 2))
+        if peak <= 0:
+            return None
+        return Ellipsoid(1 - quadric * (1 / Fraction(peak)), is_surface, quadric, widths)
+
+    def use_leading_powers(self, polynomial: Polynomial) -> None:
+        """Use `polynomial` ≥ 0 where negative pure powers outweigh the other leading terms."""
+        degree, own = polynomial.degree, polynomial.variables()
+        margins = {i: -Fraction(polynomial.terms.get((i,) * degree, 0)) for i in own}
+        if degree % 2 or not own or min(margins.values()) <= 0:
+            return
+        by_degree: dict[int, Rational] = {}
+        for monomial, coefficient in polynomial.terms.items():
+            if coefficient < 0 and all(exponent % 2 == 0 for _, exponent in powers(monomial)):
+                continue
+            if len(monomial) < degree:
+                by_degree[len(monomial)] = by_degree.get(len(monomial), 0) + abs(coefficient)
+            else:
+                for i in monomial:  # a geometric mean is at most the arithmetic one
+                    margins[i] -= Fraction(abs(coefficient), degree)
+        if min(margins.values()) > 0:
+            constant = by_degree.pop(0, 0)
+            reach = _root_bound(by_degree | {degree: min(margins.values())}, constant)
+            for i in own:
+                self.narrow(i, -reach, reach)
+
+    def use_polytope(self, faces: list[Polynomial]) -> None:
+        """Bounds that only the linear constraints together give."""
+        own = sorted(set().union(*(face.variables() for face in faces)))
+        distinct = {face.primitive() for face in faces}
+        if all(self.low[i] is not None and self.high[i] is not None for i in own):
+            return
+        only_equations = all(-face in distinct for face in distinct)
+        if only_equations or len(faces) <= len(own) or all(len(f.variables()) < 2 for f in faces):
+            return
+        from polyroots.algebra.polytope import polytope_ranges
+
+        for i in own:
+            low, high, x = self.low[i], self.high[i], Polynomial.variable(i)
+            faces += [*([] if low is None else [x - low]), *([] if high is None else [high - x])]
+        for i, (low, high) in polytope_ranges(faces, own).items():
+            self.narrow(i, -round_up(-low), round_up(high))
+
+    def use_constraint(self, polynomial: Polynomial) -> bool:
+        """Use `polynomial` ≥ 0: group the pure powers by variable, and bound each group."""
+        own: dict[int, dict[int, Rational]] = {}
+        mixed: Rational = 0
+        for monomial, coefficient in polynomial.terms.items():
+            if monomial and monomial[0] == monomial[-1]:
+                own.setdefault(monomial[0], {})[len(monomial)] = coefficient
+            elif (top := self._term_maximum(powers(monomial), coefficient)) is None:
+                return False
+            else:
+                mixed += top
+        tops = {variable: self._group_maximum(variable, group) for variable, group in own.items()}
+        unbounded = [variable for variable, top in tops.items() if top is None]
+        total = mixed + sum(top for top in tops.values() if top is not None)
+        self.empty |= not unbounded and total < 0
+        changed = False
+        for variable in (unbounded or own) if len(unbounded) < 2 else ():
+            others = total - (tops[variable] or 0)
+            changed |= self.narrow(variable, *_where_nonnegative(own[variable], others))
+        return changed
+
+    def _term_maximum(self, factors: list[tuple[int, int]], coefficient: Rational) -> Side:
+        low: Rational | float = coefficient
+        high: Rational | float = coefficient
+        for variable, exponent in factors:
+            left, right = self.low[variable], self.high[variable]
+            ends = [
+                (-math.inf if left is None else left) ** exponent,
+                (math.inf if right is None else right) ** exponent,
+            ]
+            if exponent % 2 == 0 and (left is None or left < 0) and (right is None or right > 0):
+                ends.append(0)
+            corners = [_extended_product(a, b) for a in (low, high) for b in ends]
+            low, high = min(corners), max(corners)
+        return None if isinstance(high, float) else Fraction(high)
+
+    def _group_maximum(self, variable: int, group: dict[int, Rational]) -> Side:
+        tops = [self._term_maximum([(variable, e)], c) for e, c in group.items()]
+        known = [top for top in tops if top is not None]
+        options = [sum(known, Fraction(0))] if len(known) == len(tops) else []
+        degree = max(group)
+        if degree % 2 == 0 and group[degree] < 0:
+            if degree == 2:
+                options.append(Fraction(group.get(1, 0) ** 2, -4 * group[2]))
+            else:
+                reach = _root_bound(group, 0)
+                options.append(sum((abs(c) * reach**e for e, c in group.items() if e < degree), Fraction(0)))
+        return min(options, default=None)
+
+
+def _extended_product(left: Rational | float, right: Rational | float) -> Rational | float:
+    """Floats stand for the infinities only, and 0·∞ is 0."""
+    if left == 0 or right == 0:
+        return 0
+    if isinstance(left, float) or isinstance(right, float):
+        return math.inf if (left > 0) == (right > 0) else -math.inf
+    return left * right
+
+
+def _root_bound(group: dict[int, Rational], constant: Rational) -> Fraction:
+    """Fujiwara's bound on the roots of a polynomial in one variable."""
+    degree = max(group)
+    lower = [(e, c) for e, c in [*group.items(), (0, constant)] if e < degree and c]
+    sizes = [root_above(abs(Fraction(c, group[degree])), degree - e) for e, c in lower]
+    return max(sizes, default=Fraction(0)) * min(len(sizes), 2)
+
+
+def _where_nonnegative(group: dict[int, Rational], constant: Rational) -> tuple[Side, Side]:
+    """A range that holds every x with Σ c·xᵉ + constant ≥ 0."""
+    degree = max(group)
+    leading = Fraction(group[degree])
+    if degree == 1:
+        root = -constant / leading
+        return (-round_up(-root), None) if leading > 0 else (None, round_up(root))
+    if degree == 2 and leading < 0:
+        centre = -group.get(1, 0) / (2 * leading)
+        half = root_above(max(centre**2 - constant / leading, 0), 2)
+        return -round_up(half - centre), round_up(centre + half)
+    reach = _root_bound(group, constant)
+    falls_left = (leading > 0) == (degree % 2 == 1)
+    return -reach if falls_left else None, reach if leading < 0 else None
+
+
+def _inverse_curvature(
+    quadric: Polynomial, own: list[int]
+) -> dict[int, dict[int, Fraction]] | None:
+    """The inverse of A in c + bᵀx − xᵀAx, by rows, if A is positive definite."""
+    if all(len(m) < 2 or m[0] == m[1] for m in quadric.terms):
+        return {i: {i: -1 / Fraction(quadric.terms[(i, i)])} for i in own}
+    if len(own) > _EXACT_INVERSE_UP_TO:
+        return None
+
+    def entry(terms: Mapping[tuple[int, ...], Rational | float], i: int, j: int) -> Fraction:
+        return -Fraction(terms.get((min(i, j), max(i, j)), 0)) / (1 if i == j else 2)
+
+    rounded = quadric.rounded()[0]
+    if np.linalg.eigvalsh([[float(entry(rounded, i, j)) for j in own] for i in own])[0] < -1e-9:
+        return None
+    from flint import fmpq, fmpq_mat
+
+    rows = [[fmpq(*entry(quadric.terms, i, j).as_integer_ratio()) for j in own] for i in own]
+    if any(fmpq_mat([row[:k] for row in rows[:k]]).det() <= 0 for k in range(1, len(own) + 1)):
+        return None
+    inverse = fmpq_mat(rows).inv().tolist()
+    return {
+        i: {j: Fraction(int(value.p), int(value.q)) for j, value in zip(own, row)}
+        for i, row in zip(own, inverse)
+    }

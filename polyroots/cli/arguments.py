@@ -1,0 +1,118 @@
+"""The command's arguments."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from polyroots import __version__
+from polyroots.errors import InputError
+
+
+def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="polyroots", description="The real roots of polynomial systems, with proofs."
+    )
+    parser.add_argument("--version", action="version", version=f"polyroots {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> Any:
+        made = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        made.set_defaults(verbose=False, quiet=False, output=None, force=False)
+        return made
+
+    _solve(command("solve", "find the real roots of a system"))
+
+    _minimize(command("minimize", "find a global minimum or maximum, with a bound that proves it"))
+
+    generate = command("generate", "write a system from a published formula or a stated geometry")
+    generate.add_argument(
+        "family",
+        help="katsura, cyclic, eco, noon or pole, with a size; stewart-gough, arm6r or kinetics",
+    )
+    generate.add_argument("size", nargs="?", type=int)
+    _output(generate)
+    return parser.parse_args(_with_attached_equations(arguments))
+
+
+def _with_attached_equations(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the equation in `-e -x+1` for an option."""
+    result: list[str] = []
+    for argument in arguments:
+        if result and result[-1] in ("-e", "--equation") and argument.startswith("-"):
+            result[-1] = f"--equation={argument}"
+        else:
+            result.append(argument)
+    return result
+
+
+def _input(parser: Any) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a file, or - for standard input")
+    parser.add_argument(
+        "-e",
+        "--equation",
+        action="extend",
+        nargs="+",
+        metavar="EQUATION",
+        help="equations, instead of a file",
+    )
+
+
+def _output(parser: Any) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="write here, not to standard output")
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def _running(parser: Any) -> None:
+    parser.add_argument("--order", type=int, metavar="K", help="fix the relaxation's order")
+    parser.add_argument("--solver", default="splitting", metavar="NAME", help="the SDP solver: splitting (the default), lmbm, bundle or cgal")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="one seed, one answer")
+    parser.add_argument("--time-limit", metavar="SECONDS", help="then print what has been found")
+    parser.add_argument("-v", "--verbose", action="store_true", help="show each step")
+    parser.add_argument("-q", "--quiet", action="store_true", help="no progress and no notices")
+
+
+def _solve(parser: Any) -> None:
+    _input(parser)
+    parser.add_argument("--method", default="auto", help="auto (the default) or spectral")
+    parser.add_argument("--max-roots", type=int, metavar="N", help="look for N roots, and no more")
+    parser.add_argument("--near", metavar="x=0,y=1", help="nearest first, with a distance bound")
+    parser.add_argument("--radius", metavar="R", help="only roots within R of the origin")
+    parser.add_argument("--digits", type=int, metavar="D", help="significant digits of each root")
+    _running(parser)
+    _formats(parser, "table", "json")
+
+
+def _minimize(parser: Any) -> None:
+    _input(parser)
+    parser.add_argument("--radius", metavar="R", help="only points within R of the origin")
+    parser.add_argument(
+        "--form", default="localizing", help="localizing (the default), slack or bounded-trace"
+    )
+    _running(parser)
+    _formats(parser, "table", "json")
+
+
+def _formats(parser: Any, *choices: str) -> None:
+    parser.add_argument("--format", choices=choices, default="table")
+    parser.add_argument(
+        "--json", dest="format", action="store_const", const="json", help="the same as --format json"
+    )
+    _output(parser)
+
+
+def assignments(text: str | None, option: str) -> dict[str, str] | None:
+    """`x=0,y=1` as a dictionary."""
+    if text is None:
+        return None
+    result: dict[str, str] = {}
+    for item in re.split(r",(?![^\[]*\])", text):
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"expected name=value, not '{item}'", option)
+        if name in result:
+            raise InputError(f"{name} is given twice", option)
+        result[name] = value
+    return result

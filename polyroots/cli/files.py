@@ -1,0 +1,46 @@
+"""Where the command's input comes from, and where its output goes."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from polyroots.algebra.system import Problem, System
+from polyroots.control import Control
+from polyroots.errors import InputError
+from polyroots.formats import limits
+from polyroots.formats.reading import read_bytes, read_file, read_objects
+from polyroots.storage import check_target, write_atomically
+
+
+def read_input(arguments: Namespace, control: Control) -> System | Problem:
+    if (arguments.file is None) == (arguments.equation is None):
+        raise InputError("give either a file (- for standard input) or equations with -e")
+    if arguments.equation is not None:
+        return read_objects(arguments.equation, None)
+    if arguments.file == "-":
+        return read_bytes(sys.stdin.buffer.read(limits.FILE_BYTES + 1), "standard input", control)
+    return read_file(arguments.file, control)
+
+
+def check_outputs(arguments: Namespace) -> None:
+    """Before any work is done, so that none is lost."""
+    names = [getattr(arguments, option, None) for option in ("output", "plot", "certificate")]
+    targets = [name for name in names if name is not None]
+    inputs = [getattr(arguments, option, None) for option in ("file", "parameters")]
+    taken = {os.path.realpath(name) for name in inputs if name}
+    for target in targets:
+        if os.path.realpath(target) in taken and Path(target).is_file() | (not Path(target).exists()):
+            raise InputError("this file is already an input or output of the command", target)
+        taken.add(os.path.realpath(target))
+        check_target(target, arguments.force, "--force")
+
+
+def write_output(text: str, arguments: Namespace) -> None:
+    if arguments.output is None:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    else:
+        write_atomically(arguments.output, text.encode())

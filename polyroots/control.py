@@ -1,0 +1,65 @@
+"""What a run may spend, and where it tells of its progress."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+# progress: replaces the last such message; step: one line of the verbose log; notice: always shown
+Level = Literal["progress", "step", "notice"]
+Listener = Callable[[Level, str], None]
+
+_ASSUMED_MEMORY = 8 << 30
+
+
+class OutOfTime(Exception):
+    """The time limit has passed. Stages let it through; the plan keeps what they had found."""
+
+
+class Control:
+    """The deadline, the listener and the count of work done, shared by the stages of one run.
+
+    Work is an estimate of seconds on one core computed from sizes and iteration counts, never from
+    a clock, so that budgets give the same answer on every run.
+    """
+
+    def __init__(self, time_limit: float | None = None, listener: Listener | None = None) -> None:
+        self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self._listener = listener
+        self.work = 0.0
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def spend(self, work: float = 0.0) -> None:
+        """Count work, and raise `OutOfTime` past the deadline."""
+        self.work += work
+        if self.seconds_left() < 0:
+            raise OutOfTime
+
+    def tell(self, level: Level, message: str) -> None:
+        if self._listener is not None:
+            self._listener(level, message)
+
+
+def memory_bytes() -> int:
+    """The machine's memory, or the container's limit if that is lower."""
+    try:
+        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        total = _ASSUMED_MEMORY
+    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path("/sys/fs/cgroup", limit).read_text()))
+    return total
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

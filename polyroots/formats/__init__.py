@@ -1,0 +1,1 @@
+"""Text and SymPy objects in, reports out."""

@@ -1,0 +1,363 @@
+"""Exact arithmetic on expressions as they are read, within the limits, ending in a `System`."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from polyroots.algebra.constants import FUNCTIONS, Constant, ball_value, enclose, midpoint
+from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, powers
+from polyroots.algebra.system import Condition, Problem, System
+from polyroots.errors import InputError
+from polyroots.formats import limits
+
+ONE = Polynomial.constant(1)
+_IMAGINARY = -1  # the symbol of √-1; constants count down from it, and variables up from 0
+_CHECK_BITS = 1024
+_SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
+
+
+@dataclass(frozen=True)
+class Value:
+    """A numerator over a product of powers of polynomials."""
+
+    numerator: Polynomial
+    denominator: dict[Polynomial, int] = field(default_factory=dict)
+
+    def as_rational(self) -> Rational | None:
+        plain = not self.denominator and self.numerator.degree == 0
+        return self.numerator.constant_term if plain else None
+
+    def symbols(self) -> set[int]:
+        return self.numerator.variables().union(*(p.variables() for p in self.denominator))
+
+    def __neg__(self) -> Value:
+        return Value(-self.numerator, self.denominator)
+
+
+def number(value: Rational) -> Value:
+    return Value(Polynomial.constant(value))
+
+
+def natural_key(name: str) -> list[tuple[str, int, str]]:
+    """A sort key that puts x2 before x10."""
+    parts = re.findall(r"([^0-9]*)([0-9]*)", name)
+    return [(text, len(digits.lstrip("0")), digits) for text, digits in parts]
+
+
+def not_polynomial(function: str) -> InputError:
+    if function in ("sin", "cos", "tan"):
+        advice = "use variables s and c for the sine and cosine, and add s^2 + c^2 = 1"
+    elif function in ("sqrt", "root"):
+        advice = "for sqrt(x), use a variable r and add r^2 = x and r >= 0"
+    elif function == "abs":
+        advice = "for abs(x), use a variable a and add a^2 = x^2 and a >= 0"
+    else:
+        advice = "if the variable occurs only there, make the whole function a variable"
+    return InputError(f"{function} of a variable is not polynomial; {advice}")
+
+
+class Builder:
+    """Collects variables, constants and statements. Its errors have no place; callers add it."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, int] = {}
+        self._constants: list[Constant] = []
+        self._equations: list[Polynomial] = []
+        self._conditions: list[Condition] = []
+        self._objective: tuple[Polynomial, bool] | None = None
+        self._work = 0
+
+    @property
+    def equation_count(self) -> int:
+        return len(self._equations)
+
+    def symbol(self, name: str) -> int:
+        return self.names.setdefault(name, len(self.names))
+
+    def variable(self, name: str) -> Value:
+        return Value(Polynomial.variable(self.symbol(name)))
+
+    def imaginary_unit(self) -> Value:
+        return Value(Polynomial.variable(_IMAGINARY))
+
+    def pi(self) -> Value:
+        return self._constant(Constant("pi", ONE, ONE))
+
+    def charge(self, terms: int, degree: int, bits: int = 0) -> None:
+        """Count the cost of an expansion before it is made."""
+        if degree > limits.EXPONENT:
+            raise InputError(f"a term has degree {degree}; the limit is {limits.EXPONENT}")
+        if bits > limits.COEFFICIENT_BITS:
+            raise InputError(f"a coefficient would pass {limits.COEFFICIENT_BITS} bits, the limit")
+        self._work += terms * (1 + degree // 32 + bits // 2048 + (bits // 8192) ** 2)
+        if self._work > limits.EXPANDED_TERMS:
+            raise InputError(f"this expands to more than {limits.EXPANDED_TERMS} terms, the limit")
+
+    def add(self, values: Sequence[Value]) -> Value:
+        common: dict[Polynomial, int] = {}
+        for value in values:
+            for factor, exponent in value.denominator.items():
+                common[factor] = max(common.get(factor, 0), exponent)
+        parts = []
+        for value in values:
+            part = value.numerator
+            for factor, exponent in common.items():
+                part = self._times(
+                    part, self._raised(factor, exponent - value.denominator.get(factor, 0))
+                )
+            parts.append(part)
+        return Value(Polynomial.sum(parts), common)
+
+    def multiply(self, left: Value, right: Value) -> Value:
+        denominator = dict(left.denominator)
+        for factor, exponent in right.denominator.items():
+            denominator[factor] = denominator.get(factor, 0) + exponent
+        return Value(self._times(left.numerator, right.numerator), denominator)
+
+    def invert(self, value: Value) -> Value:
+        top, bottom = self._expanded(value.denominator), value.numerator
+        if _IMAGINARY in bottom.variables():
+            real, imaginary = _split(bottom)
+            conjugate = real - imaginary * Polynomial.variable(_IMAGINARY)
+            top, bottom = self._times(top, conjugate), self._times(bottom, conjugate)
+        if not bottom:
+            raise InputError("division by zero")
+        leading = max(bottom.terms)
+        scale = 1 / Fraction(bottom.terms[leading])
+        if len(bottom.terms) == 1:
+            factors = {Polynomial.variable(i): exponent for i, exponent in powers(leading)}
+        else:
+            factors = {bottom * scale: 1}
+        for factor in factors:
+            if max(factor.variables()) >= 0:
+                self._conditions.append(Condition(factor, "!="))
+            elif self._sign(factor) == 0:
+                raise InputError("division by a constant that seems to be zero")
+        return Value(top * scale, factors)
+
+    def power(self, base: Value, exponent: Value) -> Value:
+        ratio = exponent.as_rational()
+        if ratio is None:
+            raise InputError("an exponent must be a plain number")
+        if max(abs(ratio.numerator), ratio.denominator) > limits.EXPONENT:
+            raise InputError(f"the exponent is too large; the limit is {limits.EXPONENT}")
+        if ratio.denominator > 1:
+            base = self._root(base, ratio.denominator)
+        if ratio < 0:
+            base = self.invert(base)
+        count = abs(ratio.numerator)
+        denominator = {factor: e * count for factor, e in base.denominator.items() if count}
+        return Value(self._raised(base.numerator, count), denominator)
+
+    def apply(self, function: str, argument: Value) -> Value:
+        if function == "sqrt":
+            return self._root(argument, 2)
+        if function not in FUNCTIONS:
+            raise not_polynomial(function)
+        return self._constant(Constant(function, *self._constant_argument(function, argument)))
+
+    def relate(self, left: Value, relation: str, right: Value) -> None:
+        """Record `left relation right`, one of = != < <= > >=."""
+        if relation in ("<", "<="):
+            left, right, relation = right, left, relation.replace("<", ">")
+        difference = self.add([left, -right]) if right.numerator else left
+        real, imaginary = _split(difference.numerator)
+        if relation == "=":
+            self._equations += [p for p in (real, imaginary) if p] or [real]
+        elif imaginary:
+            raise InputError("an inequality cannot have complex coefficients")
+        elif relation == "!=":
+            self._conditions.append(Condition(real, "!="))
+        else:
+            odd = {factor: e % 2 for factor, e in difference.denominator.items()}
+            signed = self._times(real, self._expanded(odd))
+            self._conditions.append(Condition(signed, ">" if relation == ">" else ">="))
+
+    def set_objective(self, value: Value, maximize: bool) -> None:
+        if self._objective is not None:
+            raise InputError("a problem has one objective, and this is a second")
+        objective = value.numerator
+        if value.denominator:
+            divisor = self._expanded(value.denominator)
+            if max(divisor.variables()) >= 0:
+                raise InputError("the objective must be a polynomial, with no variable divisor")
+            reciprocal = Constant("root", ONE, _as_argument(divisor * self._sign(divisor)), 1)
+            objective = objective * self._constant(reciprocal).numerator * self._sign(divisor)
+        if _IMAGINARY in objective.variables():
+            raise InputError("the objective cannot have complex coefficients")
+        self._objective = objective, maximize
+
+    def finish(self, order: Iterable[str] | None = None) -> System | Problem:
+        """The system or problem, its variables in the given order or else sorted by name."""
+        variables = tuple(sorted(self.names, key=natural_key) if order is None else order)
+        place = {name: index for index, name in enumerate(variables)}
+        if len(place) < len(variables):
+            raise InputError("a variable is listed twice")
+        if unlisted := [name for name in self.names if name not in place]:
+            raise InputError(f"'{unlisted[0]}' occurs but is not among the listed variables")
+        if not variables:
+            raise InputError("there is no variable to solve for")
+        index = {symbol: place[name] for name, symbol in self.names.items()}
+        index |= {-2 - k: len(variables) + k for k in range(len(self._constants))}
+        same = all(symbol == new for symbol, new in index.items())
+
+        def final(polynomial: Polynomial) -> Polynomial:
+            return polynomial if same else polynomial.renamed(index)
+
+        conditions = (replace(c, polynomial=final(c.polynomial)) for c in self._conditions)
+        system = System(
+            variables,
+            tuple(map(final, self._equations)),
+            tuple(dict.fromkeys(conditions)),
+            tuple(self._constants),
+        )
+        if self._objective is None:
+            return system
+        return Problem(final(self._objective[0]), system, self._objective[1])
+
+    def _times(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        if right == ONE:
+            return left
+        self.charge(
+            len(left.terms) * len(right.terms),
+            left.degree + right.degree,
+            left.height() + right.height(),
+        )
+        product = left * right
+        if any(len(m) > 1 and m[1] < 0 for m in product.terms):
+            return Polynomial.collect(self._simplified(m, c) for m, c in product.terms.items())
+        return product
+
+    def _simplified(self, monomial: Monomial, coefficient: Rational) -> tuple[Monomial, Rational]:
+        """Use i² = -1 and (ⁿ√r)ⁿ = r, so that what cancels exactly is seen to."""
+        kept: list[int] = []
+        for symbol, exponent in powers(monomial):
+            if symbol == _IMAGINARY:
+                coefficient, exponent = coefficient * (-1) ** (exponent // 2), exponent % 2
+            elif symbol < 0:
+                root = self._constants[-2 - symbol]
+                if root.index and root.numerator.degree == 0 and root.denominator == ONE:
+                    coefficient *= root.numerator.constant_term ** (exponent // root.index)
+                    exponent %= root.index
+            kept += [symbol] * exponent
+        return tuple(kept), coefficient
+
+    def _raised(self, base: Polynomial, count: int) -> Polynomial:
+        if count <= 1:
+            return base if count else ONE
+        if len(base.terms) <= 1:
+            self.charge(1, base.degree * count, base.height() * count)
+            return Polynomial.collect(
+                self._simplified(tuple(sorted(m * count)), c**count) for m, c in base.terms.items()
+            )
+        width, symbols = len(base.terms), len(base.variables())
+        terms = min(
+            math.comb(count + width - 1, min(count, width - 1)),
+            math.comb(base.degree * count + symbols, symbols),
+        )
+        # Refuse at once what the products below would only reach after seconds.
+        before = self._work
+        steps = max(1, count // min(width, symbols + 1))
+        self.charge(terms * width * steps, base.degree * count, base.height() * count // 2)
+        self._work = before
+        result = base
+        for _ in range(count - 1):
+            result = self._times(result, base)
+        return result
+
+    def _expanded(self, factors: dict[Polynomial, int]) -> Polynomial:
+        result = ONE
+        for factor, exponent in factors.items():
+            result = self._times(result, self._raised(factor, exponent))
+        return result
+
+    def _constant_argument(self, function: str, value: Value) -> tuple[Polynomial, Polynomial]:
+        symbols = value.symbols()
+        if symbols and max(symbols) >= 0:
+            raise not_polynomial(function)
+        if _IMAGINARY in symbols:
+            raise InputError(f"{function} of a complex number is not supported")
+        return _as_argument(value.numerator), _as_argument(self._expanded(value.denominator))
+
+    def _root(self, value: Value, index: int) -> Value:
+        ratio = value.as_rational()
+        if ratio is None:
+            arguments = self._constant_argument("sqrt" if index == 2 else "root", value)
+            return self._constant(Constant("root", *arguments, index))
+        if ratio < 0 and index == 2:
+            return self.multiply(self.imaginary_unit(), self._root(-value, 2))
+        if ratio < 0:
+            raise InputError("a fractional power of a negative number is ambiguous")
+        from flint import fmpz
+
+        self.charge(1, 0, value.numerator.height() * index)
+        rest = ratio.numerator * ratio.denominator ** (index - 1)
+        result = number(Fraction(1, ratio.denominator))
+        # One symbol a prime makes √2·√3 and √6 the same polynomial.
+        for prime in _SMALL_PRIMES:
+            count = 0
+            while rest and rest % prime == 0 and count < limits.EXPONENT:
+                rest, count = rest // prime, count + 1
+            result = self.multiply(result, number(prime ** (count // index)))
+            if count % index:
+                root = self._constant(Constant("root", Polynomial.constant(prime), ONE, index))
+                result = self.multiply(result, self.power(root, number(count % index)))
+        whole = int(fmpz(rest).root(index))
+        if whole**index == rest:
+            return self.multiply(result, number(whole))
+        root = self._constant(Constant("root", Polynomial.constant(rest), ONE, index))
+        return self.multiply(result, root)
+
+    def _constant(self, constant: Constant) -> Value:
+        if constant not in self._constants:
+            from flint import arb, ctx, fmpq
+
+            self.charge(20 * len(self._constants), 0)
+            with ctx.workprec(_CHECK_BITS):
+                ball = enclose([*self._constants, constant])[-1]
+                if (turns := self._multiple_of_pi(constant)) is not None:
+                    exact = arb.sin_pi_fmpq if constant.function == "sin" else arb.cos_pi_fmpq
+                    ball = exact(fmpq(turns.numerator, turns.denominator))
+                if not ball.is_finite():
+                    raise InputError(f"{constant.function} is not defined at this number")
+                if not abs(ball) < arb(10) ** limits.DIGITS or (
+                    ball != 0 and abs(ball) < arb(10) ** -limits.DIGITS
+                ):
+                    raise InputError(f"this constant passes {limits.DIGITS} digits, the limit")
+                if ball.is_exact():
+                    return number(midpoint(ball))
+            self._constants.append(constant)
+        return Value(Polynomial.variable(-2 - self._constants.index(constant)))
+
+    def _multiple_of_pi(self, constant: Constant) -> Rational | None:
+        if constant.function in ("sin", "cos") and constant.denominator == ONE:
+            match list(constant.numerator.terms.items()):
+                case [((symbol,), multiple)] if self._constants[symbol].function == "pi":
+                    return multiple
+        return None
+
+    def _sign(self, constant: Polynomial) -> int:
+        from flint import ctx
+
+        with ctx.workprec(_CHECK_BITS):
+            ball = ball_value(_as_argument(constant), enclose(self._constants))
+            return int(ball > 0) - int(ball < 0)
+
+
+def _as_argument(polynomial: Polynomial) -> Polynomial:
+    return polynomial.renamed({symbol: -2 - symbol for symbol in polynomial.variables()})
+
+
+def _split(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The real and imaginary parts."""
+    imaginary = {m: c for m, c in polynomial.terms.items() if _IMAGINARY in m}
+    if not imaginary:
+        return polynomial, Polynomial()
+    return (
+        Polynomial({m: c for m, c in polynomial.terms.items() if m not in imaginary}),
+        Polynomial({tuple(i for i in m if i != _IMAGINARY): c for m, c in imaginary.items()}),
+    )

@@ -1,0 +1,267 @@
+"""Recursive descent from the tokens of one statement to exact values. Nothing is evaluated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+from polyroots.algebra.constants import FUNCTIONS
+from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
+from polyroots.errors import InputError
+from polyroots.formats import limits
+from polyroots.formats.builder import Builder, Value, number
+from polyroots.formats.tokens import (
+    CLOSING,
+    END,
+    NAME,
+    NUMBER,
+    RELATIONS,
+    Source,
+    Token,
+    exact_number,
+)
+
+_FUNCTION_NAMES = {name: name for name in (*FUNCTIONS, "sqrt", "abs")} | {
+    "ln": "log",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+}
+_PI = ("pi", "Pi", "PI", "π")
+_LONG_COEFFICIENT = 4096  # bits; from here on products count against the limits
+
+
+class Parser:
+    """Reads statements into a `Builder`.
+
+    `definitions` gives names a value, `declared` are names known to be variables, and `implicit`
+    allows products without `*`.
+    """
+
+    def __init__(self, source: Source, builder: Builder, implicit: bool) -> None:
+        self.source, self.builder, self.implicit = source, builder, implicit
+        self.definitions: dict[str, Value] = {}
+        self.declared: set[str] = set()
+        self.bare_names: set[str] = set()  # those that occur somewhere with no bracket after them
+        self._tokens: Sequence[Token] = ()
+        self._next = 0
+        self._depth = 0
+
+    def statement(self, tokens: Sequence[Token]) -> None:
+        """Record `a`, `a = b`, `Eq(a, b)`, `a != b` or a chain such as `a <= b < c`."""
+        with self._reading(tokens):
+            if [token.text for token in tokens[:2]] == ["Eq", "("]:
+                self._next = 2
+                left = self._sum()
+                self._expect(",")
+                right = self._sum()
+                self._expect(")")
+                self.builder.relate(left, "=", right)
+                return
+            left = self._sum()
+            if self._peek.text not in RELATIONS:
+                self.builder.relate(left, "=", number(0))
+            while (relation := self._peek.text) in RELATIONS:
+                self._next += 1
+                right = self._sum()
+                self.builder.relate(left, relation, right)
+                left = right
+
+    def expression(self, tokens: Sequence[Token]) -> Value:
+        with self._reading(tokens):
+            return self._sum()
+
+    def objective(self, tokens: Sequence[Token], maximize: bool) -> None:
+        with self._reading(tokens):
+            self.builder.set_objective(self._sum(), maximize)
+
+    @contextmanager
+    def _reading(self, tokens: Sequence[Token]) -> Iterator[None]:
+        self._tokens = [*tokens, Token(END, "", tokens[-1].end, tokens[-1].end)]
+        self._next = self._depth = 0
+        try:
+            yield
+        except InputError as error:
+            if error.line is not None:
+                raise
+            raise self.source.error(self._tokens[max(self._next - 1, 0)].start, error.cause) from None
+        if self._peek.text in CLOSING.values():
+            raise self._error(f"'{self._peek.text}' closes no bracket")
+        if self._peek.kind != END:
+            raise self._error(f"unexpected '{self._peek.text}'")
+
+    @property
+    def _peek(self) -> Token:
+        return self._tokens[self._next]
+
+    def _error(self, cause: str) -> InputError:
+        return self.source.error(self._peek.start, cause)
+
+    def _expect(self, text: str) -> None:
+        if self._peek.text != text:
+            raise self._error(f"expected '{text}'")
+        self._next += 1
+
+    def _sum(self) -> Value:
+        terms: list[tuple[Monomial, Rational]] = []
+        others: list[Value] = []
+        while True:
+            monomial, coefficient, rest = self._product()
+            if rest is None:
+                terms.append((monomial, coefficient))
+            else:
+                others.append(
+                    self.builder.multiply(rest, Value(Polynomial({monomial: coefficient})))
+                )
+            if self._tokens[self._next].text not in ("+", "-"):
+                total = Value(Polynomial.collect(terms))
+                return self.builder.add([total, *others]) if others else total
+
+    def _product(self) -> tuple[Monomial, Rational, Value | None]:
+        """A term as monomial · coefficient · rest; most terms have no rest, and are cheap."""
+        tokens, builder = self._tokens, self.builder
+        symbols: list[int] = []
+        coefficient: Rational = 1
+        rest: Value | None = None
+        dividing = False
+        while True:
+            while (token := tokens[self._next]).text in ("+", "-"):
+                coefficient = -coefficient if token.text == "-" else coefficient
+                self._next += 1
+            after = tokens[self._next + 1].text if token.kind != END else ""
+            if token.kind == NUMBER and after != "^":
+                self._next += 1
+                factor = exact_number(token.text)
+                if dividing and not factor:
+                    raise InputError("division by zero")
+                coefficient = Fraction(coefficient, factor) if dividing else coefficient * factor
+                bits = coefficient.numerator.bit_length() + coefficient.denominator.bit_length()
+                if bits > _LONG_COEFFICIENT:
+                    builder.charge(1, 0, bits)
+            elif not dividing and (count := self._plain_power(token, after)):
+                symbols += [builder.names[token.text]] * count
+                if len(symbols) > limits.EXPONENT:
+                    builder.charge(1, len(symbols))
+            else:
+                value = self._power()
+                value = builder.invert(value) if dividing else value
+                rest = value if rest is None else builder.multiply(rest, value)
+
+            token = tokens[self._next]
+            if token.text in ("*", "/"):
+                dividing = token.text == "/"
+                self._next += 1
+            elif token.kind in (NAME, NUMBER) or token.text in CLOSING or token.text == "√":
+                self._check_implicit_product(dividing)
+            else:
+                if len(symbols) >= 32:
+                    builder.charge(1, len(symbols))
+                return tuple(sorted(symbols)), coefficient, rest
+
+    def _plain_power(self, token: Token, after: str) -> int:
+        """Consume a known variable, alone or to a small power, and return the power; else 0."""
+        if token.text not in self.builder.names or after in CLOSING:
+            return 0
+        if after != "^":
+            self._next += 1
+            return 1
+        exponent = self._tokens[self._next + 2].text
+        small = len(exponent) < 4 and exponent.isdigit() and int(exponent) > 0
+        if not small or self._tokens[self._next + 3].text == "^":
+            return 0
+        self._next += 3
+        return int(exponent)
+
+    def _check_implicit_product(self, dividing: bool) -> None:
+        token, previous = self._peek, self._tokens[self._next - 1]
+        if not self.implicit or (token.kind == NUMBER and previous.text != ")"):
+            raise self._error(f"an operator is missing before '{token.text}'")
+        if "\n" in self.source.text[previous.end : token.start]:
+            raise self._error("an operator or a comma is missing between these lines")
+        if dividing:
+            raise self._error("a/bc is ambiguous; write a/(b*c) or a/b*c")
+
+    def _power(self) -> Value:
+        self._depth += 1
+        if self._depth > limits.NESTING:
+            raise self._error(f"nesting is deeper than {limits.NESTING} levels, the limit")
+        value = self._atom()
+        if self._peek.text == "^":
+            self._next += 1
+            negative = self._peek.text == "-"
+            self._next += self._peek.text in ("+", "-")
+            exponent = self._power()
+            value = self.builder.power(value, -exponent if negative else exponent)
+        self._depth -= 1
+        return value
+
+    def _atom(self) -> Value:
+        token, function = self._peek, None
+        if token.kind == NUMBER:
+            self._next += 1
+            return number(exact_number(token.text))
+        if token.kind == NAME or token.text == "√":
+            self._next += 1
+            function = self._function(token)
+            if function is None:
+                return self._named(token)
+            if self._peek.text not in CLOSING:  # √2
+                if self._peek.kind not in (NUMBER, NAME):
+                    raise self._error("expected a number after √")
+                return self.builder.apply(function, self._atom())
+        opening = self._peek
+        if opening.text not in CLOSING:
+            found = f"'{opening.text}'" if opening.text else "the end of the equation"
+            raise self._error(f"expected a number, a variable or '(', found {found}")
+        self._next += 1
+        value = self._sum()
+        if self._peek.kind == END:
+            raise self.source.error(opening.start, f"'{opening.text}' is never closed")
+        if self._peek.text == ",":
+            raise self._error("a comma inside brackets; a decimal comma must be a point")
+        self._expect(CLOSING[opening.text])
+        try:
+            return value if function is None else self.builder.apply(function, value)
+        except InputError as error:
+            raise self.source.error(token.start, error.cause) from None
+
+    def _function(self, token: Token) -> str | None:
+        """The function that the name just read stands for, if it is one."""
+        name, after = token.text, self._peek
+        if name == "√":
+            return "sqrt"
+        if name in self.declared or name in self.definitions:
+            return None
+        function = _FUNCTION_NAMES.get(name.lower())
+        if function and after.text in CLOSING:
+            return function
+        if function and name.islower() and (after.kind in (NAME, NUMBER) or after.text == "^"):
+            raise self.source.error(token.start, f"{name} needs its argument in brackets after it")
+        if after.text in CLOSING and after.start == token.end and name not in _PI:
+            inside = self._tokens[self._next + 1 : self._next + 3]
+            if len(inside) == 2 and inside[0].text.isdigit() and inside[1].text == ")":
+                cause = f"{name}({inside[0].text}) may be an index or a product"
+                raise self.source.error(token.start, f"{cause}; write {name}1 or {name}*1")
+            if name not in self.bare_names:
+                cause = f"'{name}' is not a known function; for a product write {name}*(...)"
+                raise self.source.error(token.start, cause)
+        return None
+
+    def _named(self, token: Token) -> Value:
+        name = token.text
+        if name in self.definitions:
+            value = self.definitions[name]
+            self.builder.charge(len(value.numerator.terms), 0)
+            return value
+        if name not in self.declared:
+            if name in _PI:
+                return self.builder.pi()
+            if name == "I":
+                raise InputError(
+                    "'I' may be the imaginary unit or a variable; write sqrt(-1) for the unit,"
+                    " or list it in a first line such as 'variables: I, x'"
+                )
+            if self.declared:
+                raise InputError(f"'{name}' is not among the listed variables")
+        return self.builder.variable(name)

@@ -1,0 +1,73 @@
+"""PHCpack's format: a count line, polynomials that end in `;`, then text that is not read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from polyroots.algebra.system import Problem, System
+from polyroots.control import Control
+from polyroots.errors import InputError
+from polyroots.formats.builder import Builder
+from polyroots.formats.parser import Parser
+from polyroots.formats.plain import after_comments, end_of_line
+from polyroots.formats.tokens import NEWLINE, Source, Token, tokenize
+
+_COUNT_LINE = re.compile(r"[^\S\n]*([0-9]{1,7})(?:[^\S\n]+([0-9]{1,7}))?[^\S\n]*(?:#.*)?\n")
+_TRAILER = re.compile(r"^[^\S\n]*(?:TITLE|ROOT COUNTS|REFERENCES|THE SOLUTIONS)\b", re.MULTILINE)
+_ANOTHER_POLYNOMIAL = re.compile(r"[\w\s.()*^/+-]*;")
+
+
+def count_line(text: str) -> re.Match[str] | None:
+    """The count line, which may follow comments and one line of title."""
+    start = after_comments(text, 0)
+    if counts := _COUNT_LINE.match(text, start):
+        return counts
+    end = end_of_line(text, start)
+    if re.search(r"[=^*+;]", text[start:end]) or ";" not in text:
+        return None
+    return _COUNT_LINE.match(text, after_comments(text, end))
+
+
+def read_phc(source: Source, variables: Sequence[str] | None, control: Control) -> System | Problem:
+    counts = count_line(source.text)
+    assert counts is not None
+    promised = int(counts[1])
+    if promised == 0:
+        raise source.error(counts.start(1), "the count line promises no polynomial")
+    if trailer := _TRAILER.search(source.text):
+        source = Source(source.text[: trailer.start()], source.name)
+    builder = Builder()
+    parser = Parser(source, builder, implicit=False)
+    parser.declared = set(variables or ())
+    parser.definitions = {n: builder.imaginary_unit() for n in "iI" if n not in parser.declared}
+
+    tokens = [t for t in tokenize(source, counts.end(), promised) if t.kind != NEWLINE]
+    statement: list[Token] = []
+    found = 0
+    for token in tokens:
+        if token.text != ";":
+            statement.append(token)
+            continue
+        if not statement:
+            raise source.error(token.start, "there is no polynomial before this ';'")
+        parser.statement(statement)
+        statement, found = [], found + 1
+    if statement:
+        parser.statement(statement)
+        raise source.error(statement[-1].end, f"polynomial {found + 1} does not end with ';'")
+    if found < promised:
+        cause = f"the count line promises {promised} polynomials, but there are {found}"
+        raise source.error(counts.start(1), cause)
+    extra = _ANOTHER_POLYNOMIAL.match(source.text, tokens[-1].end)
+    if extra and re.search(r"[-+*^]", extra[0]):
+        # The database's reduced cyclic systems carry such a polynomial on purpose.
+        cause = f"the count line promises {promised} polynomials, so what follows is not read"
+        control.tell("notice", str(source.error(extra.end() - len(extra[0].lstrip()), cause)))
+    if counts[2] and int(counts[2]) != len(builder.names) and variables is None:
+        cause = f"the count line promises {counts[2]} variables, but there are {len(builder.names)}"
+        raise source.error(counts.start(2), cause)
+    try:
+        return builder.finish(variables)
+    except InputError as error:
+        raise source.error(counts.end(), error.cause) from None

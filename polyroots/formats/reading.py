@@ -1,0 +1,96 @@
+"""The one way in: files, text, lists of strings and SymPy objects become a system or problem."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from polyroots.algebra.system import Problem, System
+from polyroots.control import Control
+from polyroots.errors import InputError
+from polyroots.formats import limits
+from polyroots.formats.builder import Builder, number
+from polyroots.formats.decoding import decode, with_plain_line_ends
+from polyroots.formats.phc import count_line, read_phc
+from polyroots.formats.plain import PlainReader, read_plain
+from polyroots.formats.tokens import Source
+from polyroots.formats.values import exact
+
+
+def read_file(path: str | os.PathLike[str], control: Control) -> System | Problem:
+    name = os.fspath(path)
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read the file: {cause}", name) from None
+    return read_bytes(data, name, control)
+
+
+def read_bytes(data: bytes, name: str, control: Control) -> System | Problem:
+    text, assumed = decode(data, name)
+    if assumed:
+        control.tell("notice", f"{name} is not UTF-8, and is read as Windows-1252")
+    return read_text(text, name, None, control)
+
+
+def read_text(
+    text: str, name: str | None, variables: Sequence[str] | None, control: Control
+) -> System | Problem:
+    """Read a text in whichever format its content shows."""
+    if len(text) > limits.FILE_BYTES:
+        raise InputError(f"the input is larger than {limits.FILE_BYTES >> 20} MB, the limit", name)
+    source = Source(with_plain_line_ends(text), name)
+    if count_line(source.text):
+        return read_phc(source, variables, control)
+    return read_plain(source, variables, control)
+
+
+def read_objects(
+    statements: Any,
+    variables: Sequence[str] | None,
+    objective: Any = None,
+    maximize: bool = False,
+) -> System | Problem:
+    """Read one or several strings and SymPy objects."""
+    is_matrix = getattr(statements, "is_Matrix", False)
+    if isinstance(statements, str | bytes) or not (isinstance(statements, Iterable) or is_matrix):
+        statements = [statements]
+    noun = "equation" if objective is None else "constraint"
+    items = [(f"{noun} {k + 1}", item, None) for k, item in enumerate(statements)]
+    goal: list[tuple[str, Any, bool | None]] = [("the objective", objective, maximize)]
+    if objective is None and not items:
+        raise InputError("there is no equation")
+
+    builder = Builder()
+    reader = PlainReader(builder, variables)
+    for place, item, sense in [*(goal if objective is not None else []), *items]:
+        if isinstance(item, str):
+            if not item.strip():
+                raise InputError("it is empty", place)
+            reader.add(Source(with_plain_line_ends(item), place), maximize=sense)
+            continue
+        try:
+            _read_object(builder, item, sense)
+        except InputError as error:
+            raise InputError(error.cause, place) from None
+    reader.read()
+    return reader.finish()
+
+
+def _read_object(builder: Builder, item: Any, maximize: bool | None) -> None:
+    if isinstance(item, bool):
+        raise InputError(f"it is just {item}; Python's == compares at once, so write Eq(a, b)")
+    if isinstance(item, int | float):
+        if maximize is None:
+            builder.relate(number(exact(item, "a number")), "=", number(0))
+        else:
+            builder.set_objective(number(exact(item, "a number")), maximize)
+    elif hasattr(item, "free_symbols"):
+        from polyroots.formats.symbolic import SymbolicReader
+
+        SymbolicReader(builder).read(item, maximize)
+    else:
+        raise InputError(f"expected a string or a SymPy expression, not {type(item).__name__}")

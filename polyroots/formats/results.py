@@ -1,0 +1,47 @@
+"""Results as JSON."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from polyroots.optimize.result import Optimum
+from polyroots.roots.result import Root, Roots
+
+FORMAT = 1
+
+
+def _root_record(root: Root) -> dict[str, Any]:
+    record = {
+        "x": root.x,
+        "residual": root.residual,
+        "status": root.status,
+        "multiplicity": root.multiplicity,
+        "isolated": root.isolated,
+        "radius": root.radius,
+    }
+    return record if root.digits is None else record | {"digits": root.digits}
+
+
+def roots_to_json(result: Roots) -> str:
+    record = {
+        "format": FORMAT,
+        "variables": result.variables,
+        "roots": [_root_record(root) for root in result],
+        "completeness": result.completeness,
+        "reason": result.reason,
+        "region": result.region,
+        "infinite": result.infinite,
+        **({} if result.nearest is None else {"nearest": asdict(result.nearest)}),
+        "stages": [asdict(stage) for stage in result.stages],
+        "stopped": result.stopped,
+    }
+    return json.dumps(record, allow_nan=False)
+
+
+def optimum_to_json(result: Optimum) -> str:
+    bound = "upper_bound" if result.maximize else "lower_bound"
+    fields = ("variables", "status", "value", bound, "minimizers", "best_point", "order", "radius")
+    record = {field: getattr(result, field) for field in (*fields, "stopped")}
+    return json.dumps({"format": FORMAT} | record, allow_nan=False)

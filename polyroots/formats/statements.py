@@ -1,0 +1,157 @@
+"""Where one equation of plain text ends and the next begins."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from polyroots.formats.tokens import CLOSING, NAME, NEWLINE, NUMBER, RELATIONS, Source, Token
+
+_BINARY = RELATIONS | {"*", "/", "^"}
+_SIGNS = ("+", "-")
+_SEPARATORS = (",", ";")
+_CLOSERS = frozenset(CLOSING.values())
+_HEADINGS = (["subject", "to"], ["such", "that"])
+OBJECTIVES = {"minimize": False, "minimise": False, "maximize": True, "maximise": True}
+
+
+@dataclass
+class _Line:
+    """Tokens up to a line end or separator that is outside all brackets."""
+
+    tokens: list[Token] = field(default_factory=list)
+    closed: bool = False  # by a separator or a heading
+    after_blank: bool = False
+    has_relation: bool = False
+
+
+def split_statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
+    """The statements' tokens, without list brackets, labels, separators and line ends."""
+    listed = _list_items(tokens)
+    if listed is not None:
+        tokens = [token for token in listed if token.kind != NEWLINE]
+    else:
+        _refuse_decimal_commas(source, tokens)
+    separated = any(a.text in _SEPARATORS and b.kind == NEWLINE for a, b in pairwise(tokens))
+    statements: list[_Line] = []
+    for line in _lines(tokens):
+        if statements and _continues(source, statements[-1], line, separated):
+            statements[-1].tokens += line.tokens
+            statements[-1].closed = line.closed
+            statements[-1].has_relation |= line.has_relation
+        else:
+            statements.append(line)
+    return [_without_label(line.tokens) for line in statements]
+
+
+def _list_items(tokens: list[Token]) -> list[Token] | None:
+    """The inside of `[...]`, `{...}` or `name := [...];` where that is the whole text."""
+    body = [token for token in tokens if token.kind != NEWLINE]
+    if len(body) > 2 and body[0].kind == NAME and body[1].text in ("=", ":="):
+        named, body = True, body[2:]
+    else:
+        named = False
+    while body and body[-1].text in (";", ":"):
+        body.pop()
+    if len(body) < 2 or CLOSING.get(body[0].text) != body[-1].text:
+        return None
+    depth, has_items = 0, False
+    for token in body[:-1]:
+        depth += (token.text in CLOSING) - (token.text in _CLOSERS)
+        if depth == 0:
+            return None
+        has_items |= depth == 1 and (token.text in _SEPARATORS or token.text in RELATIONS)
+    if body[0].text == "(" and not named:
+        has_items = has_items and not _decimal_commas(body)
+    return body[1:-1] if has_items or (body[0].text != "(" and not named) else None
+
+
+def _decimal_commas(tokens: list[Token]) -> list[Token]:
+    return [
+        comma
+        for before, left, comma, right in zip([tokens[0], *tokens], tokens, tokens[1:], tokens[2:])
+        if comma.text == ","
+        and left.kind == right.kind == NUMBER
+        and left.end + 1 == right.start
+        and before.text != "^"
+    ]
+
+
+def _refuse_decimal_commas(source: Source, tokens: list[Token]) -> None:
+    for comma in _decimal_commas(tokens) if tokens else ():
+        raise source.error(
+            comma.start,
+            "this may be a decimal comma or a thousands separator; write numbers as 1234.5,"
+            " and put a space after a comma between equations",
+        )
+
+
+def _lines(tokens: list[Token]) -> list[_Line]:
+    lines, depth, line_ends, skip = [_Line()], 0, 0, False
+    for index, token in enumerate(tokens):
+        line, text = lines[-1], token.text
+        if skip:
+            skip = False
+        elif token.kind == NEWLINE:
+            line_ends += 1
+            if depth == 0 and line.tokens:
+                lines.append(_Line())
+        elif depth == 0 and (text in _SEPARATORS or (skip := _is_heading(tokens, index))):
+            if line.tokens:
+                lines.append(_Line())
+            if len(lines) > 1:
+                lines[-2].closed = True
+        elif line.tokens or text != ":":
+            if not line.tokens:
+                line.after_blank = line_ends > 1
+            line_ends = 0
+            depth = max(0, depth + (text in CLOSING) - (text in _CLOSERS))
+            line.has_relation |= text in RELATIONS
+            line.tokens.append(token)
+    return [line for line in lines if line.tokens]
+
+
+def _is_heading(tokens: list[Token], index: int) -> bool:
+    return (
+        tokens[index].text.lower() in ("subject", "such")
+        and [token.text.lower() for token in tokens[index : index + 2]] in _HEADINGS
+    )
+
+
+def _continues(source: Source, statement: _Line, line: _Line, separated: bool) -> bool:
+    first, last = line.tokens[0], statement.tokens[-1]
+    if statement.closed:
+        return False
+    if last.text in _BINARY or last.text in _SIGNS or first.text in _BINARY:
+        return True
+    if last.text.lower() in OBJECTIVES or (last.text == ":" and len(statement.tokens) == 2):
+        return True
+    if first.text not in _SIGNS or (statement.has_relation and line.has_relation):
+        return False
+    if separated or not any(token.kind == NAME for token in line.tokens):
+        return True
+    if statement.tokens[0].text.lower() in OBJECTIVES:
+        return not line.has_relation
+    if line.after_blank:
+        return False
+    indent = source.column(first.start) - source.column(statement.tokens[0].start)
+    tabbed = source.text[first.start - 1] == "\t"
+    if indent >= 2 or (indent > 0 and tabbed):
+        return True
+    if indent <= 0 and not (statement.has_relation or line.has_relation):
+        return False
+    raise source.error(
+        first.start,
+        "this line may continue the one above or start an equation; indent it by two spaces to"
+        " continue, or end the line above with ';'",
+    )
+
+
+def _without_label(tokens: list[Token]) -> list[Token]:
+    """Drop `eq1:` or `eq1 :=` in front, and the `:` that ends a Maple statement."""
+    if len(tokens) > 1 and tokens[-1].text == ":":
+        tokens = tokens[:-1]
+    if len(tokens) > 2 and tokens[0].kind == NAME and tokens[1].text == ":":
+        keyword = tokens[0].text.lower() in OBJECTIVES
+        return [tokens[0], *tokens[2:]] if keyword else tokens[2:]
+    return tokens

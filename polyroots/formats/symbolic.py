@@ -1,0 +1,95 @@
+"""SymPy objects to exact values, by walking their trees."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from polyroots.errors import InputError
+from polyroots.formats import limits
+from polyroots.formats.builder import Builder, Value, number
+from polyroots.formats.tokens import plain_name
+from polyroots.formats.values import exact
+
+_ASSUMPTIONS = (
+    ("is_positive", ">"),
+    ("is_negative", "<"),
+    ("is_nonnegative", ">="),
+    ("is_nonpositive", "<="),
+    ("is_nonzero", "!="),
+)
+_DOUBLE_BITS = 53
+
+
+class SymbolicReader:
+    def __init__(self, builder: Builder) -> None:
+        self._builder = builder
+        self._symbols: dict[str, Any] = {}
+
+    def read(self, item: Any, maximize: bool | None) -> None:
+        """Record a statement, or an objective if `maximize` is given."""
+        if maximize is not None:
+            self._builder.set_objective(self._value(item), maximize)
+        elif isinstance(item, sympy.And):
+            for part in item.args:
+                self.read(part, None)
+        elif item is sympy.true or item is sympy.false:
+            self._builder.relate(number(int(item is sympy.false)), "=", number(0))
+        elif getattr(item, "is_Relational", False):
+            relation = "=" if item.rel_op == "==" else item.rel_op
+            self._builder.relate(self._value(item.lhs), relation, self._value(item.rhs))
+        else:
+            self._builder.relate(self._value(item), "=", number(0))
+
+    def _value(self, node: Any, depth: int = 0) -> Value:
+        builder = self._builder
+        if depth > 2 * limits.NESTING:
+            raise InputError(f"nesting is deeper than {limits.NESTING} levels, the limit")
+        if isinstance(node, sympy.Poly):
+            if node.domain.is_FiniteField:
+                raise InputError("a polynomial over a finite field has no real roots")
+            node = node.as_expr()
+        if isinstance(node, sympy.Symbol | sympy.Indexed):
+            return self._variable(node)
+        if isinstance(node, sympy.Rational):
+            return number(node.p if node.q == 1 else Fraction(node.p, node.q))
+        if isinstance(node, sympy.Float):
+            is_double = node._prec <= _DOUBLE_BITS and sympy.Float(float(node)) == node
+            return number(exact(float(node) if is_double else str(node), "a coefficient"))
+        if node is sympy.I:
+            return builder.imaginary_unit()
+        if node is sympy.pi:
+            return builder.pi()
+        if node is sympy.E:
+            return builder.apply("exp", number(1))
+        if not isinstance(node, sympy.Add | sympy.Mul | sympy.Pow | sympy.Function):
+            raise InputError(f"{str(node)[:60]} is not a polynomial")
+        parts = [self._value(argument, depth + 1) for argument in node.args]
+        if isinstance(node, sympy.Add):
+            return builder.add(parts)
+        if isinstance(node, sympy.Pow):
+            return builder.power(*parts)
+        if isinstance(node, sympy.Mul):
+            product = parts[0]
+            for part in parts[1:]:
+                product = builder.multiply(product, part)
+            return product
+        if isinstance(node, sympy.core.function.AppliedUndef) or len(parts) != 1:
+            raise InputError(f"{str(node)[:60]} is not a polynomial")
+        return builder.apply(type(node).__name__.lower(), parts[0])
+
+    def _variable(self, symbol: Any) -> Value:
+        name = plain_name(str(symbol))
+        value = self._builder.variable(name)
+        if name not in self._symbols:
+            self._symbols[name] = symbol
+            if symbol.is_integer:
+                raise InputError(f"{name} is declared an integer, and only real roots are found")
+            relation = next((r for flag, r in _ASSUMPTIONS if getattr(symbol, flag)), None)
+            if relation is not None:
+                self._builder.relate(value, relation, number(0))
+        elif self._symbols[name] != symbol:
+            raise InputError(f"two different symbols are both named {name}")
+        return value

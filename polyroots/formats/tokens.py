@@ -1,0 +1,133 @@
+"""Text as tokens that remember their place."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from polyroots.algebra.polynomial import Rational
+from polyroots.errors import InputError
+from polyroots.formats import limits
+
+NUMBER, NAME, SIGN, NEWLINE, END = "number", "name", "sign", "newline", "end"
+RELATIONS = frozenset(("=", "!=", "<", "<=", ">", ">="))
+CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_FRACTIONS = "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+_NOT_IN_NAMES = _SUPERSCRIPTS + _FRACTIONS + "π"
+_SPELLINGS = {
+    **dict.fromkeys("−–—‐‑‒﹣－", "-"),
+    **dict.fromkeys("×·⋅∙∗•＊", "*"),
+    **dict.fromkeys("÷∕⁄／", "/"),
+    **dict.fromkeys(("==", "＝"), "="),
+    **dict.fromkeys(("≠", "<>", "~="), "!="),
+    **dict.fromkeys(("≤", "⩽", "≦"), "<="),
+    **dict.fromkeys(("≥", "⩾", "≧"), ">="),
+    **dict.fromkeys(("**", "ˆ", "＾"), "^"),
+    **dict.fromkeys(("&&", "，"), ","),
+    **{"＋": "+", "（": "(", "）": ")", "；": ";"},
+    **{sign: sign for sign in (*"+-*/^()[]{},;:=<>√", "<=", ">=", "!=", ":=")},
+}
+_TOKEN = re.compile(
+    r"[^\S\n]*(?:"
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[-+−]?[0-9]+)?)"
+    rf"|(?P<name>[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*(?:\[[0-9]+(?:, ?[0-9]+)*\])?|π)"
+    r"|(?P<comment>(?:#|//|(?<![0-9])%)[^\n]*|[\u200b-\u200f\u2060\ufeff\xad\x1a]|\\[^\S\n]*\n)"
+    r"|(?P<block>\(\*|/\*)"
+    rf"|(?P<sign>{'|'.join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))})"
+    r"|(?P<newline>\n)"
+    rf"|(?P<superscript>[⁻⁺]?[{_SUPERSCRIPTS}]+)"
+    r"|(?P<other>.)|$)"
+)
+_NUMBER_PARTS = re.compile(r"([0-9]*)\.?([0-9]*)(?:(?:[eEdD]|\*\^)([-+]?)0*([0-9]+))?")
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Source:
+    """A text, with "\\n" as its line end, and the name that errors give it."""
+
+    text: str
+    name: str | None = None
+
+    def error(self, offset: int, cause: str) -> InputError:
+        return InputError(cause, self.name, self.line(offset), self.column(offset))
+
+    def line(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def column(self, offset: int) -> int:
+        return offset - self.text.rfind("\n", 0, offset)
+
+
+def tokenize(source: Source, start: int = 0, terminators: int | None = None) -> list[Token]:
+    """The tokens from `start` to the end, or through the given number of semicolons."""
+    text, tokens, position = source.text, [], start
+    while terminators != 0 and (match := _TOKEN.match(text, position)) and match.lastgroup:
+        kind = match.lastgroup
+        begin, position = match.span(kind)
+        word = match[kind]
+        if kind == SIGN:
+            word = _SPELLINGS[word]
+            if terminators and word == ";":
+                terminators -= 1
+        elif kind == NAME:
+            word = plain_name(word)
+        elif kind == "comment":
+            continue
+        elif kind == "block":
+            position = text.find("*)" if word == "(*" else "*/", position) + 2
+            if position == 1:
+                raise source.error(begin, "this comment is never closed")
+            continue
+        elif kind in ("superscript", "other"):
+            tokens += [Token(*part, begin, position) for part in _spelt_out(source, begin, word)]
+            continue
+        tokens.append(Token(kind, word, begin, position))
+    return tokens
+
+
+def plain_name(name: str) -> str:
+    """One spelling for x₁ and x1, and for x[1, 2] and x[1,2]."""
+    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).replace(" ", "")
+
+
+def _spelt_out(source: Source, offset: int, word: str) -> list[tuple[str, str]]:
+    plain = unicodedata.normalize("NFKC", word)
+    if word[-1] in _SUPERSCRIPTS:
+        sign = [(SIGN, "-")] if word[0] == "⁻" else []
+        return [(SIGN, "^"), *sign, (NUMBER, plain.lstrip("−+"))]
+    if word in _FRACTIONS:
+        if source.text[max(offset - 2, 0) : offset].strip()[-1:].isdigit():
+            raise source.error(offset, f"a number before {word} may be a sum or a product")
+        top, bottom = plain.split("⁄")
+        return [(SIGN, "("), (NUMBER, top), (SIGN, "/"), (NUMBER, bottom), (SIGN, ")")]
+    shown = f"'{word}'" if word.isprintable() else f"U+{ord(word):04X}"
+    raise source.error(offset, f"unexpected character {shown}")
+
+
+def exact_number(text: str) -> Rational:
+    """The value of an unsigned decimal number: 0.1 is 1/10."""
+    if len(text) < 19 and text.isdigit():
+        return int(text)
+    parts = _NUMBER_PARTS.fullmatch(text.replace("−", "-"))
+    assert parts is not None
+    whole, decimals, sign, exponent = parts.groups("")
+    if len(whole + decimals) > limits.DIGITS:
+        raise InputError(f"a number has more than {limits.DIGITS} digits, the limit")
+    if len(exponent) > 9 or int(exponent or 0) > limits.DIGITS:
+        raise InputError(f"a number's exponent is beyond ±{limits.DIGITS}, the limit")
+    digits = int(Decimal(whole + decimals))  # int() refuses long strings
+    shift = int(sign + (exponent or "0")) - len(decimals)
+    return digits * 10**shift if shift >= 0 else Fraction(digits, 10**-shift)

@@ -1,0 +1,92 @@
+"""Numbers, names and points given as options."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from polyroots.errors import InputError
+from polyroots.formats.tokens import exact_number, plain_name
+
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NUMBER = re.compile(rf"\s*([-+−]?)\s*({_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?")
+_LARGEST_OPTION = 10**100
+
+
+def exact(value: Any, what: str) -> Fraction:
+    """A number exactly; a float is its shortest decimal."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    parts = _NUMBER.fullmatch(str(value))
+    if parts is None and getattr(value, "is_number", False) and value.is_real:
+        parts = _NUMBER.fullmatch(str(value.evalf(30)))
+    divisor = exact_number(parts[3]) if parts and parts[3] else 1
+    if parts is None or divisor == 0:
+        raise InputError(f"{what} must be a finite number, not {value!r}")
+    return Fraction(exact_number(parts[2]), divisor) * (-1 if parts[1] in ("-", "−") else 1)
+
+
+def moderate(value: Any, what: str) -> Fraction:
+    """An exact number whose square fits a float."""
+    result = exact(value, what)
+    if abs(result) > _LARGEST_OPTION or 0 < abs(result) * _LARGEST_OPTION < 1:
+        raise InputError(f"{what} must be between 1e-100 and 1e100 in size")
+    return result
+
+
+def positive(value: Any, what: str) -> Fraction | None:
+    if value is None:
+        return None
+    result = moderate(value, what)
+    if result <= 0:
+        raise InputError(f"{what} must be positive, not {value}")
+    return result
+
+
+def whole(value: Any, what: str, least: int, most: int | None = None) -> int:
+    valid = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not valid or int(value) < least or (most is not None and int(value) > most):
+        span = f"of at least {least}" if most is None else f"from {least} to {most}"
+        raise InputError(f"{what} must be a whole number {span}, not {value!r}")
+    return int(value)
+
+
+def choice(value: Any, what: str, choices: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} must be one of {', '.join(choices)}, not {value!r}")
+    return value
+
+
+def variable_names(variables: Any) -> list[str] | None:
+    """Names from "x, y", or from a sequence of strings and SymPy symbols."""
+    if variables is None:
+        return None
+    if isinstance(variables, str):
+        variables = re.findall(r"[^\s,\[]+(?:\[[^\]]*\])?", variables)
+    elif not isinstance(variables, Iterable):
+        variables = [variables]
+    return [plain_name(str(variable)) for variable in variables]
+
+
+def by_variable(given: Any, variables: Sequence[str], what: str) -> dict[int, Any]:
+    """Entries keyed by a variable's index, from a mapping by name or a full sequence."""
+    if not isinstance(given, Mapping):
+        entries = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+        if len(entries) != len(variables):
+            raise InputError(f"{what} needs a value for each of {', '.join(variables)}")
+        return dict(enumerate(entries))
+    place = {name: index for index, name in enumerate(variables)}
+    named = {plain_name(str(key)): value for key, value in given.items()}
+    if unknown := [name for name in named if name not in place]:
+        raise InputError(f"{what} names '{unknown[0]}'; the variables are {', '.join(variables)}")
+    return {place[name]: value for name, value in named.items()}
+
+
+def point(given: Any, variables: Sequence[str], what: str) -> tuple[Fraction, ...]:
+    entries = by_variable(given, variables, what)
+    if missing := [name for index, name in enumerate(variables) if index not in entries]:
+        raise InputError(f"{what} has no value for {', '.join(missing)}")
+    return tuple(moderate(entries[k], f"{name} in {what}") for k, name in enumerate(variables))

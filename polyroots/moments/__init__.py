@@ -1,0 +1,1 @@
+"""The lift to the sphere, moment relaxations and atom extraction."""

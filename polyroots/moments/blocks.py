@@ -1,0 +1,61 @@
+"""One moment or localizing matrix, as an isometric image of its own moment vector."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from polyroots.algebra import monomials
+from polyroots.algebra.dense import DensePolynomial
+from polyroots.arrays import Matrix, Vector
+from polyroots.sdp.face import Face
+
+
+class MomentBlock:
+    """The matrix P M(y) P, with P diagonal.
+
+    The solvers see scaled moments `scales`·y, whose length is the matrix's Frobenius norm. So the
+    projection on moment matrices is one `bincount` (`fold`) and one gather (`lift`).
+    """
+
+    def __init__(
+        self,
+        variables: int,
+        order: int,
+        squared_weights: Vector,
+        equalities: Sequence[DensePolynomial],
+    ) -> None:
+        self.variables, self.order = variables, order
+        self.weights = np.sqrt(squared_weights)
+        self.table = monomials.products(variables, order, order)
+        self._positions = self.table.ravel()
+        outer = np.outer(self.weights, self.weights).ravel()
+        self.scales = np.sqrt(np.bincount(self._positions, outer * outer))
+        self._entries = outer / self.scales[self._positions]
+        self.size = len(self.weights)
+        self.face = Face(self.size, self._kernel(equalities))
+
+    def lift(self, moments: Vector, out: Vector) -> None:
+        np.take(moments, self._positions, out=out, mode="clip")
+        out *= self._entries
+
+    def fold(self, matrix: Vector) -> Vector:
+        return np.bincount(self._positions, matrix * self._entries)
+
+    def vector(self, point: Vector) -> Vector:
+        """v such that the point's own block is v vᵀ."""
+        return self.weights * monomials.values(point, self.order)
+
+    def _kernel(self, equalities: Sequence[DensePolynomial]) -> Matrix:
+        """Each equation times each monomial that fits: these annihilate every feasible matrix."""
+        columns = [np.zeros((self.size, 0))]
+        for equality in equalities:
+            if equality.degree <= self.order:
+                table = monomials.products(
+                    self.variables, equality.degree, self.order - equality.degree
+                )
+                multiples = np.zeros((self.size, table.shape[1]))
+                multiples[table, np.arange(table.shape[1])] = equality.coefficients[:, None]
+                columns.append(multiples)
+        return np.hstack(columns) / self.weights[:, None]

@@ -1,0 +1,261 @@
+"""The moment relaxation of a set in a ball, as an SDP of known trace (Mai, Lasserre, Magron 2020).
+
+The first block is P M_k(y) P, where P² holds the coefficients of (1 + |x|²)^k. On a sphere its
+trace is (R + 1)^k. In a ball the slack variable occurs only squared, so the lifted matrix splits
+by parity into that block and the ball's localizing matrix, and their traces add up to the same
+constant. Each further inequality has a localizing block of bounded trace.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from polyroots.algebra import monomials
+from polyroots.algebra.dense import DensePolynomial
+from polyroots.arrays import Matrix, Vector
+from polyroots.control import memory_bytes
+from polyroots.errors import TooLargeError
+from polyroots.moments.blocks import MomentBlock
+from polyroots.moments.problem import BallSet, half_degree
+from polyroots.moments.rows import Multiples, by_degree
+from polyroots.sdp.gram import GramSolver, Rows
+from polyroots.sdp.linalg import eigenvalue_work
+from polyroots.sdp.program import Constraints, Normal, Program
+
+_BYTES_PER_ENTRY = 260  # tables, iterates, the accelerator's history and LAPACK's workspace
+_DENSE_ENTRIES = 20_000_000
+_SPARSE_ENTRIES = 40_000_000
+_LOCALIZING = float(os.environ.get("LOC", 1))
+
+
+def refuse_if_too_large(variables: int, order: int, inequalities: int = 0) -> None:
+    size = monomials.count(variables, order)
+    entries = size**2 + (inequalities + 1) * monomials.count(variables, order - 1) ** 2
+    needed, available = _BYTES_PER_ENTRY * entries, memory_bytes()
+    if needed > 0.8 * available:
+        rows = f"{size:,}" if size < 10**15 else f"about 10^{math.log10(size):.0f}"
+        memory = f"{needed / 2**30:,.1f}" if size < 10**15 else "far more than a million"
+        raise TooLargeError(
+            f"the relaxation of order {order} in {variables} variables has a matrix of {rows} rows"
+            f" and needs {memory} GB; this machine has {available / 2**30:.1f} GB."
+            " Try a lower order, fewer variables, or lower degrees"
+        )
+
+
+def iteration_work(variables: int, order: int) -> float:
+    """About what one iteration costs; infinite where the relaxation does not fit in memory."""
+    try:
+        refuse_if_too_large(variables, order)
+    except TooLargeError:
+        return math.inf
+    return 2 * eigenvalue_work(monomials.count(variables, order))
+
+
+class Relaxation(Constraints):
+    """The feasible set of the order-k relaxation, shared by all objectives.
+
+    A(X) is X minus its projection on moment matrices, followed by the rows E on its moments:
+    y₀ = 1, L(h·m) = 0 for each equality, and L(g·m) = the moments of g's block for each inequality.
+    `weighted=False` gives the paper's bounded-trace form, with P = I.
+    """
+
+    def __init__(self, feasible: BallSet, order: int, weighted: bool = True) -> None:
+        refuse_if_too_large(feasible.variables, order, len(feasible.inequalities))
+        self.feasible, self.order, self.variables = feasible, order, feasible.variables
+        nonzero = [h for h in feasible.equalities if h.norm > 0]
+        self.equalities = [feasible.ball, *nonzero] if feasible.on_sphere else nonzero
+        others = [g for group in by_degree(feasible.inequalities) for g in group if g.norm > 0]
+        self.inequalities = others if feasible.on_sphere else [feasible.ball, *others]
+        self.moment_blocks = [
+            MomentBlock(self.variables, degree, weights, self.equalities)
+            for degree, weights in self._weights(weighted)
+        ]
+        self.constant_trace_blocks = len(self.moment_blocks) - len(others) if weighted else 0
+        self.trace_bounds = self._trace_bounds()
+        varying = self.trace_bounds[self.constant_trace_blocks :]
+        trace = sum(varying) + ((1 + feasible.squared_radius) ** order if weighted else 0.0)
+        super().__init__([b.face for b in self.moment_blocks], trace, bounded=bool(varying))
+
+        self._moment_starts = [0, *accumulate(len(b.scales) for b in self.moment_blocks)]
+        self._inverse_scales = 1 / np.concatenate([b.scales for b in self.moment_blocks])
+        self._build_rows()
+
+    def _weights(self, weighted: bool) -> list[tuple[int, Vector]]:
+        """Each block's order and squared diagonal."""
+        variables, order = self.variables, self.order
+        reach = 1 + self.feasible.squared_radius
+        result = [(order, monomials.multinomials(variables, order))]
+        for index, inequality in enumerate(self.inequalities):
+            degree = order - half_degree(inequality)
+            if index == 0 and not self.feasible.on_sphere:
+                # aᵏ − bᵏ = (a − b) Σ aᵏ⁻¹⁻ʲ bʲ, with a = 1 + R and b = 1 + |x|²
+                weights = np.zeros(monomials.count(variables, degree))
+                for power in range(order):
+                    part = monomials.multinomials(variables, power)
+                    weights[: len(part)] += reach ** (degree - power) * part
+            else:
+                weights = monomials.multinomials(variables, degree) * _LOCALIZING / inequality.norm
+            result.append((degree, weights))
+        return result if weighted else [(degree, np.ones_like(w)) for degree, w in result]
+
+    def _trace_bounds(self) -> list[float]:
+        """A bound on each block's trace at any feasible point."""
+        reach, bounds = self.feasible.reach, []
+        for block, inequality in zip(self.moment_blocks, [None, *self.inequalities]):
+            ratio = np.max(block.weights**2 / monomials.multinomials(self.variables, block.order))
+            height = 1.0 if inequality is None else self.height(inequality)
+            bounds.append(float(ratio) * reach**block.order * height)
+        return bounds
+
+    def height(self, polynomial: DensePolynomial) -> float:
+        """A bound on the polynomial over the ball."""
+        size = polynomial.norm
+        if polynomial.degree == 2:
+            largest = np.linalg.eigvalsh(polynomial.quadratic_form())[-1]
+            size = min(size, max(float(largest), 0.0) + 1e-9 * size)
+        return (size + polynomial.error) * self.feasible.reach ** (polynomial.degree / 2)
+
+    def _build_rows(self) -> None:
+        top = 2 * self.order
+        self.equality_rows = [Multiples(g, top - g[0].degree) for g in by_degree(self.equalities)]
+        for multiples in self.equality_rows:
+            multiples.orthonormalize()
+        runs: list[list[DensePolynomial]] = []
+        for inequality in self.inequalities:
+            if runs and runs[-1][0].degree == inequality.degree:
+                runs[-1].append(inequality)
+            else:
+                runs.append([inequality])
+        localizing = [Multiples(run, top - 2 * half_degree(run[0])) for run in runs]
+        self._groups = self.equality_rows + localizing
+        self._row_starts = list(accumulate((math.prod(g.shape) for g in self._groups), initial=1))
+        self._main = self._moment_starts[1]
+        self._first_link = self._row_starts[len(self.equality_rows)]
+
+        inverse = self._inverse_scales
+        squares = np.concatenate(
+            [inverse[:1] ** 2, *(g.squared_lengths(inverse).ravel() for g in self._groups)]
+        )
+        squares[self._first_link :] += inverse[self._main :] ** 2
+        self._row_scales = 1 / np.sqrt(squares)
+        self._row_rhs = np.zeros(len(squares))
+        self._row_rhs[0] = self._row_scales[0]
+
+        gathered = sum(g.table.size for g in self._groups)
+        flops = sum(g.table.size * len(g.matrix) for g in self._groups)
+        self._nonzeros = sum(np.count_nonzero(g.matrix) * g.shape[1] for g in self._groups)
+        gram_work = min(self._dense_gram_work(), self._sparse_gram_work())
+        product_work = 4e-5 + 6e-9 * gathered + 2e-10 * flops + 4e-9 * len(inverse)
+        self.rows = Rows(
+            len(squares), self._apply_rows, self._adjoint_rows, self._gram, product_work, gram_work
+        )
+        self._gram_solver = GramSolver(self.rows)
+
+    def _dense_gram_work(self) -> float:
+        rows, columns = len(self._row_scales), len(self._inverse_scales)
+        fits = rows * columns <= _DENSE_ENTRIES
+        return rows * columns * (3e-11 * rows + 3e-9) + 2e-8 * self._nonzeros if fits else math.inf
+
+    def _sparse_gram_work(self) -> float:
+        if self._nonzeros > _SPARSE_ENTRIES:
+            return math.inf
+        return 0.02 + 5e-8 * self._nonzeros + 1e-8 * self._nonzeros**2 / self._main
+
+    def row_entries(self) -> tuple[Any, Any, Vector]:
+        """Row, column and value of each nonzero entry of E."""
+        links = np.arange(len(self._row_scales) - self._first_link)
+        parts = [(np.zeros(1, np.intp), np.zeros(1, np.intp), np.ones(1))]
+        parts.append((self._first_link + links, self._main + links, -np.ones(len(links))))
+        for start, group in zip(self._row_starts, self._groups):
+            rows, columns, values = group.entries()
+            parts.append((start + rows, columns, values))
+        rows, columns, values = (np.concatenate(column) for column in zip(*parts))
+        return rows, columns, values * self._row_scales[rows] * self._inverse_scales[columns]
+
+    def _gram(self) -> Any:
+        rows, columns, values = self.row_entries()
+        shape = len(self._row_scales), len(self._inverse_scales)
+        if self._dense_gram_work() <= self._sparse_gram_work():
+            dense = np.zeros(shape)
+            dense[rows, columns] = values
+            return dense @ dense.T
+        from scipy.sparse import csr_array
+
+        sparse = csr_array((values, (rows, columns)), shape=shape)
+        return sparse @ sparse.T
+
+    def _apply_rows(self, scaled: Vector) -> Vector:
+        moments = scaled * self._inverse_scales
+        result = np.concatenate([moments[:1], *(g.apply(moments).ravel() for g in self._groups)])
+        result[self._first_link :] -= moments[self._main :]
+        return result * self._row_scales
+
+    def _adjoint_rows(self, multipliers: Vector) -> Vector:
+        weights = multipliers * self._row_scales
+        result = np.zeros(len(self._inverse_scales))
+        result[0], result[self._main :] = weights[0], -weights[self._first_link :]
+        for start, end, group in zip(self._row_starts, self._row_starts[1:], self._groups):
+            result[: self._main] += group.adjoint(weights[start:end].reshape(group.shape), self._main)
+        result *= self._inverse_scales
+        return result
+
+    def fold(self, matrix: Vector) -> Vector:
+        pieces = zip(self.moment_blocks, self.starts, self.starts[1:])
+        return np.concatenate([block.fold(matrix[start:end]) for block, start, end in pieces])
+
+    def lift(self, moments: Vector) -> Vector:
+        matrix = np.empty(self.starts[-1])
+        for k, block in enumerate(self.moment_blocks):
+            own = moments[self._moment_starts[k] : self._moment_starts[k + 1]]
+            block.lift(own, matrix[self.starts[k] : self.starts[k + 1]])
+        return matrix
+
+    def rhs(self) -> Vector:
+        return np.concatenate([np.zeros(self.starts[-1]), self._row_rhs])
+
+    def apply(self, matrix: Vector) -> Vector:
+        moments = self.fold(matrix)
+        return np.concatenate([matrix - self.lift(moments), self._apply_rows(moments)])
+
+    def adjoint(self, multipliers: Vector) -> Vector:
+        matrix, on_rows = np.split(multipliers, [self.starts[-1]])
+        return matrix + self.lift(self._adjoint_rows(on_rows) - self.fold(matrix))
+
+    def normal(self, matrix: Vector, accuracy: float) -> Normal:
+        moments = self.fold(matrix)
+        multipliers, image, work = self._gram_solver.solve(moments, self._row_rhs, accuracy)
+        normal = self.lift(image - moments)
+        normal += matrix
+        offset = float(multipliers[0] * self._row_rhs[0])
+        return Normal(normal, offset, lambda: np.concatenate([normal, multipliers]), work)
+
+    def program(self, objective: DensePolynomial) -> Program:
+        """The SDP whose optimal value is minus the relaxation's minimum of the objective."""
+        moments = np.zeros(len(self._inverse_scales))
+        moments[: len(objective.coefficients)] = -objective.coefficients
+        self._gram_solver.restart()
+        return Program(self.lift(moments * self._inverse_scales), self)
+
+    def equality_multipliers(self, multipliers: Vector) -> list[Matrix]:
+        """From a dual point, for each of `equality_rows`, each polynomial's multiplier."""
+        weights = multipliers[self.starts[-1] :] * self._row_scales
+        spans = zip(self._row_starts, self._row_starts[1:], self.equality_rows)
+        return [g.mixing.T @ weights[start:end].reshape(g.shape) for start, end, g in spans]
+
+    def point_factors(self, points: Sequence[Vector]) -> list[Matrix]:
+        """The factors of the matrix that weighs feasible points equally."""
+        heights = np.array([[1.0, *(max(g(x), 0.0) for g in self.inequalities)] for x in points])
+        return [
+            np.array([block.vector(x) for x in points]).T * np.sqrt(height / len(points))
+            for block, height in zip(self.moment_blocks, heights.T)
+        ]
+
+    def moment_factor(self, factors: Sequence[Matrix]) -> Matrix:
+        """F with M_k(y) = F Fᵀ."""
+        return factors[0] / self.moment_blocks[0].weights[:, None]

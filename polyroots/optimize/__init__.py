@@ -1,0 +1,1 @@
+"""The hierarchy for global polynomial optimization."""

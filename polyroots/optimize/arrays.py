@@ -1,0 +1,107 @@
+"""Polynomials given by arrays of coefficients, for problems too large for symbolic terms."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from polyroots.algebra import monomials
+from polyroots.algebra.dense import DensePolynomial
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.arrays import EPSILON, Vector
+from polyroots.errors import InputError
+
+
+class ArrayPolynomial:
+    """c + b·x + xᵀAx + …, from its parts in rising degree: `ArrayPolynomial(c, b, A)`.
+
+    The part of degree d is an array with d axes of length n, or None. It need not be symmetric.
+    Compare with a number to make a constraint: `ArrayPolynomial(0, None, np.eye(n)) <= 1`.
+    """
+
+    __array_ufunc__ = None  # so that a NumPy number on the left defers to these comparisons
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init__(self, *parts: Any) -> None:
+        self._parts = {d: _checked(part, d) for d, part in enumerate(parts) if part is not None}
+        lengths = {length for part in self._parts.values() for length in part.shape}
+        if len(lengths) != 1 or 0 in lengths:
+            shapes = ", ".join(str(part.shape) for part in self._parts.values())
+            raise InputError(f"the parts must have axes of one length n ≥ 1, not shapes {shapes}")
+        self._variables = lengths.pop()
+
+    def __repr__(self) -> str:
+        return f"<ArrayPolynomial of degree {max(self._parts)} in {self._variables} variables>"
+
+    def _constraint(self, sign: int, other: Any, is_equality: bool) -> ArrayConstraint:
+        if not isinstance(other, numbers.Real) or not np.isfinite(float(other)):
+            raise InputError("an ArrayPolynomial can be compared only with a finite number")
+        return ArrayConstraint(self, sign, float(other), is_equality)
+
+    def __eq__(self, other: Any) -> ArrayConstraint:  # type: ignore[override]
+        return self._constraint(1, other, True)
+
+    def __ge__(self, other: Any) -> ArrayConstraint:
+        return self._constraint(1, other, False)
+
+    def __le__(self, other: Any) -> ArrayConstraint:
+        return self._constraint(-1, other, False)
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayConstraint:
+    """sign·(polynomial − level) is 0, or is not negative."""
+
+    polynomial: ArrayPolynomial
+    sign: int
+    level: float
+    is_equality: bool
+
+    def __bool__(self) -> bool:
+        raise InputError("write a <= p <= b as two constraints")
+
+
+def _checked(part: Any, degree: int) -> Vector:
+    array = np.asarray(part.toarray() if hasattr(part, "toarray") else part)
+    if array.dtype.kind not in "biuf" or not (np.abs(array) < 1e150).all():
+        raise InputError(f"the part of degree {degree} must hold real numbers below 1e150")
+    if array.ndim != degree:
+        raise InputError(f"the part of degree {degree} needs {degree} axes, not {array.ndim}")
+    return array.astype(float)
+
+
+def variable_count(polynomial: ArrayPolynomial) -> int:
+    return polynomial._variables
+
+
+def entry_count(polynomial: ArrayPolynomial) -> int:
+    return sum(np.count_nonzero(part) for part in polynomial._parts.values())
+
+
+def to_dense(polynomial: ArrayPolynomial, sign: int = 1, level: float = 0.0) -> DensePolynomial:
+    variables = polynomial._variables
+    parts = {d: part for d, part in polynomial._parts.items() if part.any()}
+    degree = max(parts, default=0)
+    coefficients = np.zeros(monomials.count(variables, degree))
+    coefficients[0], size = -level, abs(level)
+    for own_degree, part in parts.items():
+        positions = np.zeros(1, dtype=np.intp)
+        for lower in range(own_degree):
+            positions = monomials.products(variables, 1, lower)[1:, positions].ravel()
+        coefficients += np.bincount(positions, part.ravel(), len(coefficients))
+        size += float(np.linalg.norm(part))
+    summands = np.prod(np.arange(1, degree + 1)) + 1
+    return DensePolynomial(variables, degree, sign * coefficients, summands * EPSILON * size)
+
+
+def to_exact(polynomial: ArrayPolynomial, sign: int = 1, level: float = 0.0) -> Polynomial:
+    terms = (
+        (tuple(sorted(index.tolist())), Fraction(repr(float(part[tuple(index)]))))
+        for part in polynomial._parts.values()
+        for index in np.argwhere(part)
+    )
+    return (Polynomial.collect(terms) - Fraction(repr(level))) * sign

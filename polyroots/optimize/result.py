@@ -1,0 +1,63 @@
+"""What `minimize` and `maximize` return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Literal
+
+Point = tuple[float, ...]
+_SHOWN_DIGITS = 10
+
+
+@dataclass(frozen=True, repr=False)
+class Optimum:
+    """The answer to an optimization problem. See docs/claims.md.
+
+    status: "optimal" (the bound meets the value), "bounded" (it does not) or "infeasible".
+    value: the objective at `best_point`, the best feasible point found; None if none was.
+    lower_bound, upper_bound: the optimum lies between them; None where nothing is known. When
+        minimizing, the lower one is proved and the upper one is `value`; and the other way round.
+    minimizers: the optimal points, in the order of `variables`; empty unless "optimal".
+    order: that of the last relaxation; 0 if none was needed.
+    radius: the restriction that was asked for, if any.
+    """
+
+    variables: tuple[str, ...]
+    status: Literal["optimal", "bounded", "infeasible"]
+    value: float | None
+    lower_bound: float | None
+    upper_bound: float | None
+    minimizers: list[Point]
+    best_point: Point | None
+    order: int
+    maximize: bool
+    radius: float | None
+    stopped: Literal["time limit", "interrupt"] | None
+
+    def __repr__(self) -> str:
+        points = self.minimizers or ([self.best_point] if self.best_point else [])
+        lines = [
+            ", ".join(f"{name} = {x:.{_SHOWN_DIGITS}g}" for name, x in zip(self.variables, point))
+            for point in points
+        ]
+        return "\n".join([*lines, *([""] if lines else []), self._closing_line()])
+
+    def _closing_line(self) -> str:
+        stop = {None: "", "time limit": "Stopped at the time limit. ", "interrupt": "Interrupted. "}
+        where = "" if self.radius is None else f" within {self.radius:g} of the origin"
+        if self.status == "infeasible":
+            return f"Infeasible: it is proved that no point{where} meets the constraints."
+        goal, side = ("maximum", "above") if self.maximize else ("minimum", "below")
+        bound = self.upper_bound if self.maximize else self.lower_bound
+        proof = "No bound was reached."
+        if bound is not None:
+            outward = Context(_SHOWN_DIGITS, ROUND_CEILING if self.maximize else ROUND_FLOOR)
+            shown = f"{float(outward.plus(Decimal(bound))):.{_SHOWN_DIGITS}g}"
+            proof = f"It is proved that no value is {side} {shown} (order {self.order})."
+        if self.status == "optimal":
+            return f"{stop[self.stopped]}Global {goal}{where}: {self.value:.{_SHOWN_DIGITS}g}. {proof}"
+        found = "No feasible point was found."
+        if self.value is not None:
+            found = f"The best point found gives {self.value:.{_SHOWN_DIGITS}g}, and may not be optimal."
+        return f"{stop[self.stopped]}Only a bound on the {goal}{where}. {proof} {found}"

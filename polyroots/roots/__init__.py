@@ -1,0 +1,1 @@
+"""The root-finding stages and the plan that chooses among them."""

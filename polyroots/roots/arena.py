@@ -1,0 +1,126 @@
+"""A ball in which SpectralASC searches: its chart, relaxations and candidates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from polyroots.algebra import monomials
+from polyroots.algebra.dense import DensePolynomial
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.arrays import Matrix
+from polyroots.control import Control
+from polyroots.errors import InputError
+from polyroots.moments.atoms import Moments
+from polyroots.moments.bounds import DualProof, prove_bound
+from polyroots.moments.chart import ellipsoid_chart
+from polyroots.moments.problem import BallSet
+from polyroots.moments.relaxation import Relaxation, refuse_if_too_large
+from polyroots.roots.options import Options
+from polyroots.roots.presolve import Presolved
+from polyroots.sdp.linalg import threads_for
+from polyroots.sdp.solution import Advice, Request, Solution
+from polyroots.sdp.solvers import run_solver
+
+_BUILD_ITERATIONS = 10  # building a relaxation costs about this many iterations
+
+
+def lowest_order(presolved: Presolved, options: Options) -> int:
+    """The order to start from; refuses one that is too low or does not fit in memory."""
+    degrees = [p.degree for p in (*presolved.subspace.equations, *presolved.inequalities)]
+    lowest = (max(degrees, default=1) + 1) // 2 or 1
+    if options.order is not None and options.order < lowest:
+        raise InputError(f"order {options.order} is too low for these degrees; the lowest is {lowest}")
+    order = options.order or lowest
+    refuse_if_too_large(len(presolved.subspace.free), order, len(presolved.inequalities))
+    return order
+
+
+
+def scaled_ball(presolved: Presolved, radius: Fraction) -> Polynomial:
+    """A ball about the origin in the free variables, each in its own unit."""
+    squares = (Polynomial({(i, i): unit**-2}) for i, unit in enumerate(presolved.free_units))
+    return radius**2 - Polynomial.sum(squares)
+
+
+class Arena:
+    """`quadric` ≥ 0 is the ball, in the free variables."""
+
+    def __init__(
+        self,
+        presolved: Presolved,
+        quadric: Polynomial,
+        options: Options,
+        control: Control,
+        on_sphere: bool = False,
+    ) -> None:
+        self._subspace = subspace = presolved.subspace
+        self._options, self._control = options, control
+        self.variables = len(subspace.free)
+        self.chart = ellipsoid_chart(quadric, self.variables)
+        restricted = [quadric, *map(subspace.restrict, presolved.inequalities)]
+        self.inequalities = [g for g in dict.fromkeys(restricted) if g and g != self.chart.quadric]
+        on_sphere = on_sphere and quadric == self.chart.quadric
+        self.feasible = self.chart.ball_set(subspace.equations, self.inequalities, on_sphere)
+        self._relaxations: dict[int, Relaxation] = {}
+
+    def relaxation(self, order: int) -> Relaxation:
+        if order not in self._relaxations:
+            self._relaxations = {order: self.relax(self.feasible, order)}
+        return self._relaxations[order]
+
+    def relax(self, feasible: BallSet, order: int) -> Relaxation:
+        with threads_for(monomials.count(self.variables, order)):
+            relaxation = Relaxation(feasible, order)
+        self._control.spend(_BUILD_ITERATIONS * relaxation.iteration_work)
+        return relaxation
+
+    def to_variables(self, points: Matrix) -> Matrix:
+        with np.errstate(all="ignore"):
+            return self._subspace.embed(self.chart.to_space(points))
+
+    def from_variables(self, point: Matrix) -> Matrix:
+        return self.chart.from_space(point[list(self._subspace.free)])
+
+    def minimize(
+        self,
+        relaxation: Relaxation,
+        objective: DensePolynomial,
+        tolerance: float,
+        iterations: int,
+        look: Callable[[Moments], Advice] | None = None,
+    ) -> tuple[Solution, bool]:
+        """The solution, and whether its bound is too high for any point of the ball."""
+
+        def adviser(factors: list[Matrix]) -> Advice:
+            factor = relaxation.moment_factor(factors)
+            return look(Moments(self.variables, relaxation.order, factor)) if look else Advice()
+
+        floor = -1.01 * relaxation.height(objective)
+        request = Request(tolerance, iterations, floor, adviser, self._control, self._options.seed)
+        solution = run_solver(self._options.solver, relaxation.program(objective), request)
+        return solution, solution.bound < floor
+
+    def prove(
+        self, relaxation: Relaxation, objective: DensePolynomial, solution: Solution
+    ) -> DualProof:
+        self._control.spend(3 * relaxation.iteration_work)
+        with threads_for(relaxation.largest_block):
+            return prove_bound(relaxation, objective, solution.multipliers)
+
+    def proves_empty(
+        self, relaxation: Relaxation, objective: DensePolynomial, solution: Solution
+    ) -> bool:
+        return self.prove(relaxation, objective, solution).bound > 1.001 * relaxation.height(objective)
+
+
+def halves(feasible: BallSet, moments: Moments) -> list[BallSet]:
+    """Cut the set through the moments' mean, across their widest spread."""
+    mean, axes = moments.spread()
+    if not axes.size or not axes[0].any():
+        return []
+    normal = axes[0] / np.linalg.norm(axes[0])
+    offset = float(normal @ mean)
+    return [feasible.with_inequality(DensePolynomial.linear(-s * offset, s * normal)) for s in (1, -1)]

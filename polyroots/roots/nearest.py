@@ -1,0 +1,168 @@
+"""The root nearest to a point, and a proved distance within which there is none."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from polyroots.algebra.ranges import round_up
+from polyroots.arrays import Matrix
+from polyroots.control import Control
+from polyroots.moments.atoms import Moments
+from polyroots.moments.relaxation import Relaxation, iteration_work
+from polyroots.optimize.local import LocalSolver
+from polyroots.roots.arena import Arena, halves, lowest_order
+from polyroots.roots.findings import Findings
+from polyroots.roots.options import Options
+from polyroots.roots.presolve import Presolved, squared_distance
+from polyroots.sdp.solution import Advice
+
+TIGHT = 2e-6  # relative gap in the squared distance at which the bound meets the root
+_TOLERANCE = 1e-7
+_ITERATIONS = 600
+_LAST_ITERATIONS = 4000
+_MARGIN = 1.25  # the ball's radius over the distance of the best root
+_GROWTH = 4
+_LARGEST_RADIUS = 1e30
+_HOPELESS = 0.02  # gap at which a settled relaxation is left for a stronger one
+_POLISHED = 3
+
+
+class NearestSearch:
+    """Works in a ball about the point. Its minimum is the least of the radius and the bound."""
+
+    def __init__(
+        self, presolved: Presolved, findings: Findings, options: Options, work: float, control: Control
+    ) -> None:
+        assert options.near is not None
+        self._presolved, self._findings, self._options = presolved, findings, options
+        self._control, self._end = control, control.work + work
+        self._near = np.array([float(x) for x in options.near])
+        self._squared = presolved.subspace.restrict(squared_distance(options.near))
+        self._order = lowest_order(presolved, options)
+        self._variables = len(presolved.subspace.free)
+        self._radius = 0.0
+
+    def _distance(self) -> float:
+        return min((math.dist(r.point, self._near) for r in self._findings.roots), default=math.inf)
+
+    def _closed(self, bound: float, gap: float = 2 * TIGHT) -> bool:
+        return bound**2 >= self._distance() ** 2 * (1 - gap)
+
+    def _enter(self, radius: float) -> None:
+        exact = round_up(Fraction(radius))
+        self._radius = float(exact)
+        self._arena = Arena(self._presolved, exact**2 - self._squared, self._options, self._control)
+        self._objective, shift = self._arena.chart.pull(self._squared)
+        self._unit = 2.0**shift
+        self._local = LocalSolver(self._objective, self._arena.feasible)
+
+    def _first_radius(self) -> float:
+        if math.isfinite(self._distance()):
+            return _MARGIN * self._distance()
+        ranges = [self._presolved.ranges.of(i) for i in range(self._presolved.variables)]
+        extents = [
+            abs(x) + unit if known is None else max(abs(known[0] - x), abs(known[1] - x))
+            for known, x, unit in zip(ranges, self._near.tolist(), self._findings.verifier.units)
+        ]
+        return math.hypot(*extents) or 1.0
+
+    def run(self) -> None:
+        findings = self._findings
+        if self._distance() == 0:
+            return
+        self._enter(self._first_radius())
+        while self._control.work < self._end:
+            needed = _ITERATIONS * iteration_work(self._variables, self._order + 1)
+            may_raise = self._options.order is None and needed < self._end - self._control.work
+            relaxation = self._arena.relaxation(self._order)
+            bound, moments = self._bound(relaxation, _ITERATIONS if may_raise else _LAST_ITERATIONS)
+            findings.distance_bound = max(findings.distance_bound, bound)
+            distance = self._distance()
+            if self._closed(findings.distance_bound):
+                return
+            if self._radius > 2 * _MARGIN * distance or self._radius < distance < math.inf:
+                self._enter(_MARGIN * distance)
+            elif bound >= self._radius * (1 - TIGHT):
+                if self._radius > _LARGEST_RADIUS or self._covers_every_root():
+                    return
+                self._enter(_GROWTH * self._radius)
+            elif may_raise:
+                self._order += 1
+            else:
+                self._branch_and_bound(relaxation, bound, moments)
+                if findings.distance_bound < self._radius * (1 - TIGHT):
+                    return
+                self._enter(_GROWTH * self._radius)
+
+    def _covers_every_root(self) -> bool:
+        """Whether the ball, now known to be empty, holds all that the variables' ranges allow."""
+        assert self._options.near is not None
+        farthest = Fraction(0)
+        for variable, x in enumerate(self._options.near):
+            if (known := self._presolved.ranges.of(variable)) is None:
+                return False
+            farthest += max(abs(known[0] - x), abs(known[1] - x)) ** 2
+        if covers := farthest < Fraction(self._findings.distance_bound) ** 2:
+            self._findings.claim("proved", "a spectral certificate")
+        return covers
+
+    def _branch_and_bound(self, relaxation: Relaxation, bound: float, moments: Moments) -> None:
+        serial = count()
+        open_parts = [(bound, next(serial), relaxation.feasible, moments)]
+        while self._control.work < self._end:
+            bound, _, feasible, moments = heapq.heappop(open_parts)
+            self._findings.distance_bound = max(self._findings.distance_bound, bound)
+            parts = halves(feasible, moments)
+            if self._closed(bound) or bound >= self._radius * (1 - TIGHT) or not parts:
+                return
+            for part in parts:
+                found, inner = self._bound(self._arena.relax(part, self._order), _ITERATIONS)
+                heapq.heappush(open_parts, (max(found, bound), next(serial), part, inner))
+
+    def _bound(self, relaxation: Relaxation, iterations: int) -> tuple[float, Moments]:
+        """A distance within which this relaxation's set has no point, and the moments."""
+        history: list[float] = []
+
+        def look(moments: Moments) -> Advice:
+            self._offer(moments.candidates())
+            distance = self._distance()
+            value = moments.expectation(self._objective) * self._unit
+            history.append(value)
+            steady = len(history) > 4 and abs(value - history[-2]) < 0.1 * (distance**2 - value)
+            hopeless = steady and value < distance**2 * (1 - _HOPELESS) and distance < math.inf
+            stop = hopeless or distance == 0 or self._radius > 8 * distance
+            target = -(min(distance, self._radius) ** 2) * (1 - TIGHT) / self._unit
+            return Advice(target, stop=stop or self._control.work > self._end)
+
+        solution, _ = self._arena.minimize(relaxation, self._objective, _TOLERANCE, iterations, look)
+        moments = Moments(self._variables, self._order, relaxation.moment_factor(solution.factors))
+        self._offer(moments.candidates())
+        proved = self._arena.prove(relaxation, self._objective, solution).bound * self._unit
+        bound = min(math.sqrt(max(proved, 0.0)), self._radius) * (1 - 1e-15)
+        self._control.tell(
+            "step",
+            f"step 0: centre --near, radius {self._radius:.3g}, ω {bound**2:.8g}, order {self._order},"
+            f" rank {moments.rank()}, {solution.iterations} iterations",
+        )
+        return bound, moments
+
+    def _offer(self, candidates: Matrix) -> None:
+        """On a curve or surface a candidate must also slide to where the distance is least."""
+        findings, arena = self._findings, self._arena
+        if len(self._presolved.equations) >= self._presolved.variables:
+            reached = findings.offer(arena.to_variables(candidates), _POLISHED * self._variables)
+            if all(root.isolated for root in reached):
+                return
+        for candidate in candidates[:_POLISHED]:
+            point = self._local.polish(candidate)
+            if point is None:
+                continue
+            if self._objective(point) * self._unit < self._distance() ** 2 * (1 - 1e-10):
+                findings.offer(arena.to_variables(point[None, :]), fresh=True)
+        self._control.spend(self._local.work)
+        self._local.work = 0.0

@@ -1,0 +1,20 @@
+"""What the user asked for, already checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+METHODS = ("auto", "spectral")
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = "auto"
+    max_roots: int | None = None
+    near: tuple[Fraction, ...] | None = None
+    radius: Fraction | None = None
+    order: int | None = None
+    solver: str = "splitting"
+    digits: int | None = None
+    seed: int = 0

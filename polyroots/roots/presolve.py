@@ -1,0 +1,58 @@
+"""What is worked out once about a system: units, linear equations, bounds and the region."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from polyroots.algebra.linear import Subspace, eliminate_linear, independent
+from polyroots.algebra.polynomial import Polynomial, Rational
+from polyroots.algebra.ranges import Ranges, derive_ranges
+from polyroots.algebra.scaling import scale_exponents
+from polyroots.algebra.system import Condition, System
+from polyroots.roots.options import Options
+
+
+def squared_distance(centre: Sequence[Rational]) -> Polynomial:
+    return Polynomial.sum((Polynomial.variable(i) - c) ** 2 for i, c in enumerate(centre))
+
+
+class Presolved:
+    """With irrational constants nothing is derived exactly: rounded ones might cancel wrongly."""
+
+    def __init__(self, system: System, options: Options) -> None:
+        self.system, self.variables = system, len(system.variables)
+        self.exact = not system.constants
+        self.given_equations = independent(system.equations)
+        self.equations = [system.rational(p) for p in self.given_equations]
+        self.exponents = scale_exponents(self.equations, self.variables)
+        self.ball: Polynomial | None = None
+        if options.radius is not None:
+            self.ball = options.radius**2 - squared_distance([0] * self.variables)
+        region = [] if self.ball is None else [Condition(self.ball, ">=")]
+        self.conditions = [*system.conditions, *region]
+
+    @cached_property
+    def inequalities(self) -> list[Polynomial]:
+        """Polynomials that are not negative at any wanted root."""
+        kept = (c.polynomial for c in self.conditions if c.relation != "!=")
+        return [self.system.rational(p) for p in kept if p]
+
+    @cached_property
+    def subspace(self) -> Subspace:
+        if not self.exact:
+            return Subspace.whole(self.equations, self.variables)
+        return eliminate_linear(self.equations, self.exponents)
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        def rational(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
+            return [p for p in polynomials if max(p.variables(), default=0) < self.variables]
+
+        inequalities = [c.polynomial for c in self.conditions if c.relation != "!="]
+        return derive_ranges(rational(self.given_equations), rational(inequalities), self.variables)
+
+    @cached_property
+    def free_units(self) -> list[Fraction]:
+        return [Fraction(2) ** self.exponents[i] for i in self.subspace.free]

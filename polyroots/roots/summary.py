@@ -1,0 +1,103 @@
+"""A result as text that a person reads at once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import ROUND_FLOOR, Context, Decimal
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from polyroots.roots.result import Root, Roots
+
+_SHOWN_DIGITS = 10
+_STOPS = {
+    "time limit": "Stopped at the time limit.",
+    "interrupt": "Interrupted.",
+    "too large": "Stopped: the problem is too large.",
+}
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rounded_down(value: float, digits: int = _SHOWN_DIGITS) -> str:
+    """A lower bound stays one when it is printed."""
+    return f"{float(Context(digits, ROUND_FLOOR).plus(Decimal(value))):.{digits}g}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Columns to the right, but for the last."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]).rstrip() for row in rows]
+
+
+def remark(root: Root) -> str:
+    if root.isolated is False:
+        return f"{root.status}, sample"
+    multiple = root.multiplicity is not None and root.multiplicity > 1
+    return f"{root.status}, multiplicity {root.multiplicity}" if multiple else root.status
+
+
+def cells(result: Roots, most: int | None = None) -> list[list[str]]:
+    """The heading and a row for each root, with enough digits to tell the roots apart."""
+    roots = result.roots[:most]
+    shown = [tuple(f"{x:.{_SHOWN_DIGITS}g}" for x in root.x) for root in roots]
+    if len(set(shown)) < len(shown):
+        shown = [tuple(map(repr, root.x)) for root in roots]
+    rows = [
+        [str(k + 1), *(root.digits or values), f"{root.residual:.0e}", remark(root)]
+        for k, (root, values) in enumerate(zip(roots, shown))
+    ]
+    return [["#", *result.variables, "residual", "status"], *rows]
+
+
+def table(result: Roots, most: int | None = None) -> str:
+    lines = aligned(cells(result, most)) if result.roots else []
+    if most is not None and len(result) > most:
+        lines.append(f"… and {len(result) - most:,} more")
+    return "\n".join([*lines, *([""] if lines else []), closing_line(result)])
+
+
+def closing_line(result: Roots) -> str:
+    region = result.region or {}
+    places = [f"within {region['radius']:g} of the origin"] if "radius" in region else []
+    places += ["in the box"] if "box" in region else []
+    where = "".join(f" {place}" for place in [" and ".join(places)] if place)
+    sentences = [_STOPS[result.stopped]] if result.stopped else []
+    sentences += [_count(result, where), _claim(result)]
+    if result.nearest is not None:
+        distance, bound = result.nearest.distance, rounded_down(result.nearest.lower_bound)
+        if distance is not None:
+            sentences.append(f"The first is at distance {distance:.{_SHOWN_DIGITS}g}.")
+        sentences.append(f"No root is nearer than {bound}.")
+    return " ".join(sentences)
+
+
+def _count(result: Roots, where: str) -> str:
+    count = len(result)
+    if count == 0:
+        return f"No real root{' found' if result.completeness == 'partial' else ''}{where}."
+    if result.infinite:
+        isolated = sum(root.isolated is True for root in result)
+        return (
+            f"Infinitely many real roots{where}: they form a curve or surface. Listed:"
+            f" {plural(isolated, 'isolated root')} and {plural(count - isolated, 'other point')}."
+        )
+    certified = sum(root.status == "certified" for root in result)
+    if certified == count:
+        proof = "certified" if count == 1 else "all certified"
+    else:
+        proof = f"{certified:,} certified and {count - certified:,} approximate"
+    return f"{plural(count, 'real root')}{where}, {proof}."
+
+
+def _claim(result: Roots) -> str:
+    if result.completeness == "partial":
+        more = "There may be more" if result.roots else "There may still be one"
+        return f"{more} (partial{': ' + result.reason if result.reason else ''})."
+    subject = "The list" if result.infinite is False else "The list of isolated roots"
+    if result.completeness == "proved":
+        opening = f"{subject} is complete: proved" if result.roots else "This is proved"
+        return f"{opening} by {result.reason}."
+    return f"{subject} is complete with probability one (probable: {result.reason})."

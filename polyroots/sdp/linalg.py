@@ -1,0 +1,102 @@
+"""Dense symmetric linear algebra by size. SciPy is imported only where it pays for its import."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from polyroots.arrays import Matrix, Vector
+
+_PARTIAL_FROM = 64  # rows from which computing a few eigenpairs beats computing all
+_LANCZOS_FROM = 400
+_LANCZOS_TOLERANCE = 1e-10
+_THREADS_FROM = 700  # below this, waking BLAS threads costs more than they give
+_SCIPY_CHOLESKY_FROM = 300
+
+
+def eigenvalue_work(size: int) -> float:
+    """The work (see `Control`) of one eigendecomposition and the passes that go with it."""
+    return 1e-4 + 8e-8 * size**2 + 4e-11 * size**3
+
+
+@cache
+def _thread_pools(with_scipy: bool) -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    if with_scipy:
+        import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be seen)
+    return ThreadpoolController()
+
+
+@contextmanager
+def threads_for(size: int) -> Iterator[None]:
+    """Keep BLAS to one thread while working on small matrices."""
+    if size >= _THREADS_FROM:
+        yield
+        return
+    with _thread_pools(size >= _PARTIAL_FROM).limit(limits=1):
+        yield
+
+
+def top_eigenpairs(matrix: Matrix, count: int, single: bool = False) -> tuple[Vector, Matrix]:
+    """At least `count` of the largest eigenpairs, largest first; `single` allows float32."""
+    size = len(matrix)
+    if size < _PARTIAL_FROM:
+        values, vectors = np.linalg.eigh(matrix)
+        return values[::-1], vectors[:, ::-1]
+    from scipy.linalg import eigh
+
+    few = 5 * count < size
+    values, vectors = eigh(
+        matrix.astype(np.float32 if single else np.float64).T,
+        subset_by_index=(size - count, size - 1) if few else None,
+        driver="evr" if few else "evd",
+        overwrite_a=True,
+        check_finite=False,
+    )
+    return values[::-1].astype(np.float64), vectors[:, ::-1].astype(np.float64)
+
+
+def eigenvalues(matrix: Matrix) -> Vector:
+    """All of them, ascending."""
+    return np.linalg.eigvalsh(matrix)
+
+
+def largest_eigenvalue(matrix: Matrix) -> float:
+    """By a dense method: Lanczos may settle below the largest, which would spoil a bound."""
+    return float(eigenvalues(matrix)[-1])
+
+
+def leading_eigenpair(matrix: Matrix, guess: Vector | None = None) -> tuple[float, Vector]:
+    """The largest eigenpair for a subgradient: dense when small, by Lanczos when large."""
+    size = len(matrix)
+    if size >= _LANCZOS_FROM:
+        from scipy.sparse.linalg import ArpackError, eigsh
+
+        spread = np.cos(np.arange(size) ** 2.0) / np.sqrt(size)
+        start = spread if guess is None else guess + 0.01 * spread
+        try:
+            values, vectors = eigsh(
+                matrix, 1, which="LA", v0=start, ncv=30, maxiter=20, tol=_LANCZOS_TOLERANCE
+            )
+            return float(values[0]), vectors[:, 0]
+        except ArpackError:
+            pass  # a tight cluster at the top; the dense method does not mind one
+    values, vectors = top_eigenpairs(matrix, 1)
+    return float(values[0]), vectors[:, 0]
+
+
+def semidefinite_solver(gram: Matrix, ridge: float) -> Callable[[Vector], Vector]:
+    """A solver for `gram + ridge·I`; it overwrites `gram`, which may be singular."""
+    gram[np.diag_indices_from(gram)] += ridge
+    if len(gram) < _SCIPY_CHOLESKY_FROM:
+        inverse = np.linalg.inv(np.linalg.cholesky(gram))
+        return lambda rhs: inverse.T @ (inverse @ rhs)
+    from scipy.linalg import blas, cholesky
+
+    factor = cholesky(gram.T, lower=True, overwrite_a=True, check_finite=False)
+    return lambda rhs: blas.dtrsv(factor, blas.dtrsv(factor, rhs, lower=1), lower=1, trans=1)

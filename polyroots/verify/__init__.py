@@ -1,0 +1,1 @@
+"""Refinement of candidates and proofs about them."""

@@ -1,0 +1,57 @@
+"""Damped Gauss-Newton in double precision, from many candidates at once."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from polyroots.algebra.floating import FloatSystem
+from polyroots.arrays import Matrix
+from polyroots.control import Control
+
+_STEPS = 60
+_PATIENCE = 8  # steps without halving the residual, after which a candidate is left
+_HALVINGS = 4
+_SETTLED = 1e-15
+_WORTH_VERIFYING = 1e-9
+_SMALLEST_SIZE = 1e-3  # of a scaled coordinate, when weighing equations
+
+
+def converge(system: FloatSystem, candidates: Matrix, control: Control) -> Matrix:
+    """The end points that look like roots. Only the verifier decides whether they are."""
+    with np.errstate(all="ignore"):
+        points = candidates / system.units
+        points = points[np.isfinite(points).all(axis=1)]
+        best, stalled = np.full(len(points), np.inf), np.zeros(len(points))
+        running = np.arange(len(points))
+        for _ in range(_STEPS):
+            if not len(running):
+                break
+            control.spend(2e-4 + system.work * (1 + len(running) / 4))
+            points[running], residuals = _step(system, points[running])
+            improved = residuals < 0.5 * best[running]
+            stalled[running] = np.where(improved, 0, stalled[running] + 1)
+            best[running] = np.where(improved, residuals, best[running])
+            running = running[(residuals > _SETTLED) & (stalled[running] < _PATIENCE)]
+        weights = system.magnitudes(np.maximum(np.abs(points), _SMALLEST_SIZE))
+        errors = np.abs(system.values(points) / weights).max(axis=1, initial=0.0)
+        return points[errors < _WORTH_VERIFYING] * system.units
+
+
+def _step(system: FloatSystem, points: Matrix) -> tuple[Matrix, Matrix]:
+    sizes = np.maximum(np.abs(points), 1.0)
+    weights = 1 / system.magnitudes(sizes)
+    values = np.nan_to_num(system.values(points) * weights, posinf=0.0, neginf=0.0)
+    jacobians = system.jacobians(points) * weights[:, :, None] * sizes[:, None, :]
+    jacobians = np.nan_to_num(jacobians, posinf=0.0, neginf=0.0)
+    left, singular, right = np.linalg.svd(jacobians, full_matrices=False)
+    norms = np.linalg.norm(values, axis=1)
+    gains = singular / (singular**2 + (1e-2 * norms[:, None]) ** 2 + 1e-30)
+    moves = np.einsum("bk,bki->bi", np.einsum("be,bek->bk", values, left) * gains, right) * sizes
+    reached = norms
+    for _ in range(_HALVINGS):
+        reached = np.linalg.norm(system.values(points - moves) * weights, axis=1)
+        worse = ~(reached < norms)
+        if not worse.any():
+            break
+        moves[worse] /= 3
+    return points - moves, reached

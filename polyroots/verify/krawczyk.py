@@ -1,0 +1,84 @@
+"""Newton's method and Krawczyk's test in ball arithmetic, for real or complex regular roots."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from flint import acb, arb, ctx
+
+from polyroots.algebra.balls import BallSystem, matrix_type
+
+_NEWTON_STEPS = 30
+_SLOW_STEPS = 4
+
+
+@dataclass(frozen=True)
+class Square:
+    """The square part of a system in which `rows` are solved for `columns`, the rest held fixed."""
+
+    system: BallSystem
+    rows: Sequence[int]
+    columns: Sequence[int]
+
+    @staticmethod
+    def whole(system: BallSystem) -> Square:
+        return Square(system, range(system.variables), range(system.variables))
+
+    def values(self, point: Sequence[Any]) -> Any:
+        values = self.system.values(point)
+        return matrix_type(point)([[values[row]] for row in self.rows])
+
+    def jacobian(self, point: Sequence[Any]) -> Any:
+        full = self.system.jacobian(point, self.rows)
+        if len(self.columns) == self.system.variables:
+            return full
+        return matrix_type(point)([[row[c] for c in self.columns] for row in full.tolist()])
+
+
+def approximate_solve(matrix: Any, rhs: Any) -> Any | None:
+    try:
+        solution = matrix.mid().solve(rhs.mid(), algorithm="approx").mid()
+    except ZeroDivisionError:
+        return None
+    return solution if all(entry.is_finite() for entry in solution.entries()) else None
+
+
+def newton(square: Square, start: Sequence[Any], sizes: Sequence[Any]) -> list[Any] | None:
+    """The point refined to about the current precision; None unless convergence is quadratic."""
+    point, previous, slow = list(start), arb(1e300), 0
+    goal = arb(2) ** -(ctx.prec * 5 // 8)
+    for _ in range(_NEWTON_STEPS):
+        step = approximate_solve(square.jacobian(point), square.values(point))
+        if step is None:
+            return None
+        for column, move in zip(square.columns, step.entries()):
+            point[column] = (point[column] - move).mid()
+        length = max((abs(m) / sizes[c]).mid() for c, m in zip(square.columns, step.entries()))
+        if length < goal:
+            return point
+        slow += not length < previous / 4
+        if slow > _SLOW_STEPS:
+            return None
+        previous = length
+    return None
+
+
+def krawczyk(square: Square, centre: Sequence[Any], radii: Sequence[Any]) -> bool:
+    """Whether the box is proved to hold exactly one root of the square part, a regular one."""
+    kind, size = matrix_type(centre), len(square.columns)
+    offsets = [arb(0, radii[column]) for column in square.columns]
+    if isinstance(centre[0], acb):
+        offsets = [acb(offset, offset) for offset in offsets]
+    box = list(centre)
+    for column, offset in zip(square.columns, offsets):
+        box[column] = centre[column] + offset
+    jacobian = square.jacobian(box)
+    identity = kind([[int(i == j) for j in range(size)] for i in range(size)])
+    inverse = approximate_solve(jacobian, identity)
+    if inverse is None:
+        return False
+    image = (identity - inverse * jacobian) * kind([[offset] for offset in offsets])
+    image -= inverse * square.values(centre)
+    return all(abs(entry) < radii[column] for entry, column in zip(image.entries(), square.columns))

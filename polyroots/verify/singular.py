@@ -1,0 +1,153 @@
+"""Roots where Krawczyk's test does not apply: refine until the residual leaves no doubt.
+
+Levenberg-Marquardt converges on any solution set, but only linearly at a multiple root. There,
+deflation (Leykin, Verschelde and Zhao 2006) restores quadratic convergence.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+
+from polyroots.algebra.balls import BallSystem
+from polyroots.algebra.constants import approximate
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.arrays import Matrix
+from polyroots.control import Control
+from polyroots.verify.krawczyk import approximate_solve
+
+_DEFLATIONS = 3
+_LARGEST_DEFLATED = 48  # variables
+_STEPS_BEFORE_DEFLATION = 12
+_PLAIN_STEPS = 4000
+_PATIENCE = 12
+_HIGHEST_PRECISION = 40_000
+
+
+@dataclass(frozen=True)
+class Refined:
+    """A point, and how far it may be from the root, relative to the variables' sizes."""
+
+    point: list[Any]
+    error: Any
+
+
+class _Descent:
+    """Levenberg-Marquardt in scaled variables, damped by the residual itself."""
+
+    def __init__(
+        self, system: BallSystem, point: Sequence[Any], sizes: Sequence[Any], control: Control
+    ) -> None:
+        self.system, self.point, self.sizes = system, list(point), list(sizes)
+        self._control = control
+        self._weights = [(1 / m).mid() if m > 0 else arb(1) for m in system.magnitudes(sizes)]
+        self.residual = self._best = arb(1e300)
+        self.length = arb(1)
+        self.stalled = 0
+
+    def _scaled_jacobian(self) -> Any:
+        rows = self.system.jacobian(self.point).tolist()
+        return arb_mat(
+            [[e * w * s for e, s in zip(row, self.sizes)] for row, w in zip(rows, self._weights)]
+        ).mid()
+
+    def float_jacobian(self) -> Matrix:
+        return np.array([[float(e) for e in row] for row in self._scaled_jacobian().tolist()])
+
+    def step(self) -> None:
+        self._control.spend(self.system.work * (1 + ctx.prec / 1000))
+        values = [(v * w).mid() for v, w in zip(self.system.values(self.point), self._weights)]
+        self.residual = max(abs(v) for v in values)
+        self.stalled = 0 if self.residual < self._best * 0.75 else self.stalled + 1
+        self._best = min(self._best, self.residual)
+        jacobian = self._scaled_jacobian()
+        normal = jacobian.transpose() * jacobian
+        damping = self.residual**2 + arb(2) ** (32 - ctx.prec)
+        for k in range(len(self.point)):
+            normal[k, k] += damping
+        move = approximate_solve(normal, jacobian.transpose() * arb_mat([[v] for v in values]))
+        if move is None:
+            self.stalled = _PATIENCE
+            return
+        self.length = max(abs(m) for m in move.entries())
+        self.point = [(x - m * s).mid() for x, m, s in zip(self.point, move.entries(), self.sizes)]
+
+    def settled(self, residual_bits: int, bits: int) -> bool:
+        return bool(self.residual < arb(2) ** -residual_bits and self.length < arb(2) ** -bits)
+
+
+def refine(
+    system: BallSystem, start: Sequence[Any], sizes: Sequence[Any], bits: int, control: Control
+) -> Refined | None:
+    """A root right to `bits` bits, or None if the residual stops above what coincidence allows.
+
+    A near miss such as (x − 1)² + 1e-20 is as small as the coefficients are long, so the residual
+    must fall far below that.
+    """
+    residual_bits = max(160 + 3 * system.height, bits + 16)
+    precision = 2 * residual_bits + 64
+    with ctx.workprec(precision):
+        plain = descent = _Descent(system, start, sizes, control)
+        for depth in range(_DEFLATIONS + 1):
+            earlier = None
+            for step in range(2 * _STEPS_BEFORE_DEFLATION):
+                descent.step()
+                if descent.settled(residual_bits, bits):
+                    return Refined(descent.point[: len(start)], descent.length)
+                if step == _STEPS_BEFORE_DEFLATION:
+                    earlier = descent.float_jacobian()
+            if descent.stalled >= _PATIENCE or depth == _DEFLATIONS:
+                break
+            assert earlier is not None
+            if (deflated := _deflate(descent, earlier, depth, control)) is None:
+                break
+            descent = deflated
+    for _ in range(_PLAIN_STEPS):
+        if plain.stalled >= _PATIENCE or precision > _HIGHEST_PRECISION:
+            return None
+        with ctx.workprec(precision):
+            plain.step()
+            if plain.settled(residual_bits, bits):
+                return Refined(plain.point, plain.length)
+            if plain.residual < arb(2) ** (48 - precision // 2):
+                precision *= 2
+    return None
+
+
+def _deflate(descent: _Descent, earlier: Matrix, depth: int, control: Control) -> _Descent | None:
+    """Add the equations J·B·λ = 0, h·λ = 1, which make the root less singular."""
+    system, jacobian = descent.system, descent.float_jacobian()
+    before, now = (np.linalg.svd(matrix, compute_uv=False) for matrix in (earlier, jacobian))
+    rank = int(np.sum((now > 0.7 * before) & (now > 1e-14 * now[0])))  # the others are still falling
+    count = system.variables
+    if rank == count or count + rank + 1 > _LARGEST_DEFLATED:
+        return None
+    mixing = np.random.default_rng(depth).integers(-99, 100, size=(count, rank + 1))
+    kernel = np.linalg.svd(jacobian @ mixing)[2][-1]
+    pivot = int(np.abs(kernel).argmax())
+    unknowns = [Polynomial.variable(count + k) for k in range(rank)]
+    unknowns.insert(pivot, Polynomial.constant(1))
+    direction = [
+        Polynomial.sum(unknown * int(entry) for unknown, entry in zip(unknowns, row))
+        * Fraction(2) ** math.frexp(float(size))[1]
+        for row, size in zip(mixing, descent.sizes)
+    ]
+    equations = [approximate(p, count, system.constants, ctx.prec) for p in system.equations]
+    equations += [
+        along
+        for p in equations
+        if (along := Polynomial.sum(d * direction[i] for i, d in p.gradient().items()))
+    ]
+    values = [arb(v) for v in np.delete(kernel / kernel[pivot], pivot).tolist()]
+    return _Descent(
+        BallSystem(equations, count + rank),
+        descent.point + values,
+        descent.sizes + [arb(1)] * rank,
+        control,
+    )

@@ -1,0 +1,191 @@
+"""The judge of every candidate: it refines on the system as given, and proves what it can."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+
+from polyroots.algebra.balls import BallSystem
+from polyroots.algebra.constants import midpoint, to_ball
+from polyroots.algebra.floating import FloatSystem
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.system import System
+from polyroots.arrays import Matrix, Vector
+from polyroots.control import Control
+from polyroots.errors import TooLargeError
+from polyroots.verify import singular
+from polyroots.verify.krawczyk import Square, krawczyk, newton
+from polyroots.verify.verified import Verified
+
+LARGEST_BACKWARD_ERROR = 1e-12
+_DOUBLE_BITS = 64
+_PRECISION_DOUBLINGS = 5
+_LARGEST_DENOMINATOR = 10**12
+_LINEAR_TAIL = 2**12  # a multiple root can be this many last steps away
+_FULL_RANK = 1e-11
+_LARGEST_DOUBLE = 1e308
+_OUT_OF_RANGE = "a root is beyond 1e308, the range of double precision; rescale the variables"
+
+
+class Verifier:
+    """`equations` are the system's own, less any that the others imply."""
+
+    def __init__(
+        self,
+        system: System,
+        equations: Sequence[Polynomial],
+        exponents: Sequence[int],
+        digits: int | None,
+        control: Control,
+    ) -> None:
+        self.system, self._exponents, self._control = system, exponents, control
+        self.units = np.ldexp(1.0, np.array(exponents, dtype=int))
+        self.balls = BallSystem(equations, len(exponents), system.constants)
+        self.bits = max(_DOUBLE_BITS, math.ceil((digits or 0) * math.log2(10)) + 16)
+        self.wants_digits = self.bits > _DOUBLE_BITS
+
+    @cached_property
+    def floats(self) -> FloatSystem:
+        return FloatSystem([self.system.rational(p) for p in self.balls.equations], self._exponents)
+
+    def sizes(self, point: Sequence[Any]) -> list[Any]:
+        return [max(abs(x).mid(), arb(unit)) for x, unit in zip(point, self.units.tolist())]
+
+    def verify(self, candidate: Vector | Sequence[Any], extra_bits: int = 0) -> Verified | None:
+        """The root that the candidate leads to, or None. Side conditions are not looked at."""
+        start = [arb(x) for x in (candidate.tolist() if isinstance(candidate, np.ndarray) else candidate)]
+        bits, surplus = self.bits + extra_bits, len(self.balls.equations) - len(start)
+        if surplus <= 0 and (root := self._regular(start, bits)) is not None:
+            return root
+        if surplus > 0 and (root := self._rational(start, bits)) is not None:
+            return root
+        deep = bits + 32 + self.balls.height
+        refined = singular.refine(self.balls, start, self.sizes(start), deep, self._control)
+        if refined is None:
+            return None
+        # A tight cluster looks like a multiple root until the refinement has resolved it.
+        if surplus <= 0 and (root := self._regular(refined.point, 2 * deep)) is not None:
+            return root
+        with ctx.workprec(2 * deep):
+            error = _LINEAR_TAIL * max(refined.error, arb(2) ** -deep)
+            root = self._root(refined.point, [error * s for s in self.sizes(start)], False)
+        if root is not None and surplus > 0 and self._regular(refined.point, bits) is not None:
+            return replace(root, multiplicity=1, isolated=True)
+        return root
+
+    def _regular(self, start: list[Any], bits: int) -> Verified | None:
+        """Krawczyk's test on the best square part, which is all of a square system."""
+        square = self._square_part(start)
+        if square is None:
+            return None
+        sizes, isolated = self.sizes(start), len(square.columns) == len(start)
+        point: list[Any] | None = start
+        # More precision helps an ill-conditioned root, and a coordinate far below its unit.
+        for attempt in range(_PRECISION_DOUBLINGS):
+            precision = (2 * bits + 32 + self.balls.height) << attempt
+            self._control.spend(4 * self.balls.work)
+            with ctx.workprec(precision):
+                point = newton(square, point, sizes) if point and square.rows else point
+                if point is None:
+                    return None
+                radii = [size * arb(2) ** -(precision // 2) for size in sizes]
+                if square.rows and not krawczyk(square, point, radii):
+                    if attempt > 0:
+                        return None
+                    continue
+                if len(square.rows) < len(self.balls.equations) and self._misses(point, radii):
+                    return None
+                root = self._root(point, radii, True)
+            if root is not None and self._accurate(root, bits):
+                return replace(root, multiplicity=1 if isolated else None, isolated=isolated)
+        return None
+
+    def _misses(self, point: list[Any], radii: list[Any]) -> bool:
+        box = [x + arb(0, radius) for x, radius in zip(point, radii)]
+        return any(value != 0 for value in self.balls.values(box))
+
+    def _rational(self, start: list[Any], bits: int) -> Verified | None:
+        """With more equations than variables, only an exact root can be certified."""
+        root = None if self.system.constants else self._regular(start, bits)
+        if root is None:
+            return None
+        exact = self.as_rational(root)
+        return None if exact is None else replace(root, centre=exact, radii=tuple(2 * r for r in root.radii))
+
+    def as_rational(self, root: Verified) -> tuple[Fraction, ...] | None:
+        """A simple rational point in the root's box that solves every equation exactly."""
+        guess = tuple(Fraction(x).limit_denominator(_LARGEST_DENOMINATOR) for x in root.centre)
+        inside = all(abs(g - Fraction(x)) <= r for g, x, r in zip(guess, root.centre, root.radii))
+        if not inside or self.system.constants:
+            return None
+        return guess if all(p.vanishes_at(guess) for p in self.balls.equations) else None
+
+    def exact_root(self, point: tuple[Fraction, ...], multiplicity: int | None) -> Verified:
+        """An isolated root that is known exactly."""
+        if any(abs(x) > _LARGEST_DOUBLE for x in point):
+            raise TooLargeError(_OUT_OF_RANGE)
+        radii = (Fraction(0),) * len(point)
+        return Verified(point, radii, True, self.backward_error(point), multiplicity, True)
+
+    def _square_part(self, point: list[Any]) -> Square | None:
+        equations, variables = len(self.balls.equations), len(point)
+        if equations == variables:
+            return Square.whole(self.balls)
+        if equations == 0:
+            return Square(self.balls, [], [])
+        with np.errstate(all="ignore"):
+            scaled = np.array([[float(x) for x in point]]) / self.units
+            sizes = np.maximum(np.abs(scaled), 1.0)
+            jacobian = self.floats.jacobians(scaled)[0] * sizes / self.floats.magnitudes(sizes).T
+        chosen = _independent_rows(jacobian if equations > variables else jacobian.T)
+        if chosen is None:
+            return None
+        if equations > variables:
+            return Square(self.balls, chosen, range(variables))
+        return Square(self.balls, range(equations), chosen)
+
+    def _root(self, point: list[Any], radii: list[Any], certified: bool) -> Verified | None:
+        """Coordinates that may be zero are reported as zero, in a box that still holds the root."""
+        centre, widths = [], []
+        for value, radius in zip(point, radii):
+            is_zero = bool(abs(value) <= radius)
+            centre.append(Fraction(0) if is_zero else midpoint(value))
+            widths.append(midpoint(radius.upper()) * (2 if is_zero else 1))
+        if any(abs(x) > _LARGEST_DOUBLE for x in centre):
+            raise TooLargeError(_OUT_OF_RANGE)
+        residual = self.backward_error(centre)
+        if not residual <= LARGEST_BACKWARD_ERROR:
+            return None
+        return Verified(tuple(centre), tuple(widths), certified, residual)
+
+    @staticmethod
+    def _accurate(root: Verified, bits: int) -> bool:
+        return all(x == 0 or r * 2 ** (bits - 8) <= abs(x) for x, r in zip(root.centre, root.radii))
+
+    def backward_error(self, centre: Sequence[Fraction | float]) -> float:
+        """The largest |p(x)| / Σ|terms of p at x|, at the point rounded to doubles."""
+        with ctx.workprec(2 * _DOUBLE_BITS):
+            point = [to_ball(float(x) if abs(x) > 1e-300 else x) for x in centre]
+            sizes = self.balls.magnitudes([abs(x) for x in point])
+            pairs = zip(self.balls.values(point), sizes)
+            return max((float(abs(v.mid()) / s) for v, s in pairs if s > 0), default=0.0)
+
+
+def _independent_rows(matrix: Matrix) -> list[int] | None:
+    """As many well-separated rows as there are columns, by pivoted Gram-Schmidt."""
+    rest, chosen = np.nan_to_num(matrix, posinf=0.0, neginf=0.0), []
+    for _ in range(matrix.shape[1]):
+        lengths = np.linalg.norm(rest, axis=1)
+        row = int(lengths.argmax())
+        if lengths[row] < _FULL_RANK:
+            return None
+        chosen.append(row)
+        rest = rest - np.outer(rest @ rest[row], rest[row]) / lengths[row] ** 2
+    return sorted(chosen)
