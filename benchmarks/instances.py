@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-# name: order of the relaxation, degree of the objective, on the sphere, n per equality and inequality
+# The order, the objective's degree, on the sphere?, variables per equality and per inequality
 FAMILIES = {
     "quadratic": (1, 2, True, None, None),
     "qcqp1": (1, 2, True, 4, None),

@@ -80,7 +80,9 @@ def relaxation(n, order, objective, equalities, inequalities, cliques=None, uppe
 
 
 def relax_instance(instance, upper=False):
-    equalities, inequalities = (list(map(terms_of, ps)) for ps in (instance.equalities, instance.inequalities))
+    equalities, inequalities = (
+        list(map(terms_of, ps)) for ps in (instance.equalities, instance.inequalities)
+    )
     objective = terms_of(instance.objective)
     return relaxation(instance.n, instance.order, objective, equalities, inequalities, upper=upper)
 
@@ -92,7 +94,9 @@ def solve_with_scs(conic, tolerance=1e-6, **settings):
     data = {"A": conic.matrix, "b": conic.rhs, "c": conic.cost}
     cone = {"z": conic.zeros, "s": conic.sizes}
     start = time.perf_counter()
-    info = scs.solve(data, cone, eps_abs=tolerance, eps_rel=tolerance, verbose=False, **settings)["info"]
+    info = scs.solve(data, cone, eps_abs=tolerance, eps_rel=tolerance, verbose=False, **settings)[
+        "info"
+    ]
     return info["pobj"], time.perf_counter() - start, info["status"] == "solved"
 
 
@@ -105,5 +109,7 @@ def solve_with_clarabel(conic, tolerance=1e-6):
     cones = [clarabel.ZeroConeT(conic.zeros), *map(clarabel.PSDTriangleConeT, conic.sizes)]
     quadratic = sparse.csc_matrix((len(conic.cost),) * 2)
     start = time.perf_counter()
-    solution = clarabel.DefaultSolver(quadratic, conic.cost, conic.matrix, conic.rhs, cones, settings).solve()
+    solution = clarabel.DefaultSolver(
+        quadratic, conic.cost, conic.matrix, conic.rhs, cones, settings
+    ).solve()
     return solution.obj_val, time.perf_counter() - start, "Solved" in str(solution.status)

@@ -32,7 +32,13 @@ __all__ = [
 ]
 
 # Imported on first use, so that the command loads only what it needs.
-_HOMES = {"ArrayPolynomial": "optimize.arrays", "Optimum": "optimize.result", "Root": "roots.result", "Roots": "roots.result", "System": "algebra.system"}
+_HOMES = {
+    "ArrayPolynomial": "optimize.arrays",
+    "Optimum": "optimize.result",
+    "Root": "roots.result",
+    "Roots": "roots.result",
+    "System": "algebra.system",
+}
 
 
 def __getattr__(name: str) -> Any:

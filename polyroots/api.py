@@ -130,7 +130,9 @@ def _reordered(system: System, names: list[str]) -> System:
         system,
         variables=tuple(names),
         equations=tuple(p.renamed(index) for p in system.equations),
-        conditions=tuple(Condition(c.polynomial.renamed(index), c.relation) for c in system.conditions),
+        conditions=tuple(
+            Condition(c.polynomial.renamed(index), c.relation) for c in system.conditions
+        ),
     )
 
 
@@ -239,7 +241,9 @@ def _optimize(
     if objective is None:
         raise InputError("there is no objective")
     if not isinstance(objective, arrays.ArrayPolynomial):
-        problem = read_objects(() if constraints is None else constraints, names, objective, maximize)
+        problem = read_objects(
+            () if constraints is None else constraints, names, objective, maximize
+        )
         assert isinstance(problem, Problem)
         return driver.optimize(problem, reach, settings, control)
     listed = list(constraints) if isinstance(constraints, Iterable) else [constraints]
@@ -252,4 +256,6 @@ def _optimize(
     names = names or [f"x{i + 1}" for i in range(count)]
     if not len(set(names)) == len(names) == count:
         raise InputError(f"the arrays have {count} variables, so give {count} different names")
-    return driver.optimize_arrays(objective, listed, tuple(names), maximize, reach, settings, control)
+    return driver.optimize_arrays(
+        objective, listed, tuple(names), maximize, reach, settings, control
+    )

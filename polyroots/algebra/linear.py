@@ -68,9 +68,13 @@ def eliminate_linear(equations: Sequence[Polynomial], exponents: Sequence[int]) 
             if equation.degree == 0:
                 others.append(equation)
                 continue
-            sizes = {m[0]: log2_magnitude(c) + exponents[m[0]] for m, c in equation.terms.items() if m}
+            sizes = {
+                m[0]: log2_magnitude(c) + exponents[m[0]] for m, c in equation.terms.items() if m
+            }
             least = max(sizes.values()) - _PIVOT_RANGE
-            pivot = min((i for i in sizes if sizes[i] >= least), key=lambda i: (uses[i], -sizes[i], i))
+            pivot = min(
+                (i for i in sizes if sizes[i] >= least), key=lambda i: (uses[i], -sizes[i], i)
+            )
             image = Polynomial.variable(pivot) - equation * (1 / Fraction(equation.terms[(pivot,)]))
             for variable, earlier in fresh.items():
                 if (pivot,) in earlier.terms:

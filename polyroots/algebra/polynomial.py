@@ -12,6 +12,10 @@ Rational = int | Fraction
 Monomial = tuple[int, ...]  # ascending variable indices, each once per power
 
 
+def magnitude(value: Rational) -> Rational:
+    return value if value >= 0 else -value
+
+
 def powers(monomial: Monomial) -> list[tuple[int, int]]:
     """The (variable, exponent) pairs of a monomial."""
     return [(variable, len(list(run))) for variable, run in groupby(monomial)]

@@ -31,7 +31,7 @@ def polytope_ranges(
                 for face, (_, shift), weight in zip(faces, rounded, answer.x.tolist())
                 if weight > 0
             )
-            leak = sum((abs(c) for m, c in total.terms.items() if m), Fraction(0))
+            leak = sum((abs(Fraction(c)) for m, c in total.terms.items() if m), Fraction(0))
             sides[variable, sign] = Fraction(total.constant_term), leak
     worst_leak = max(leak for _, leak in sides.values())
     if worst_leak >= 1:

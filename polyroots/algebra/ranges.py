@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from polyroots.algebra.polynomial import Polynomial, Rational, log2_magnitude, powers
+from polyroots.algebra.polynomial import Polynomial, Rational, log2_magnitude, magnitude, powers
 
 Range = tuple[Fraction, Fraction]
 Side = Fraction | None  # None: no bound on this side
@@ -158,9 +158,11 @@ class _Propagation:
             i: sum(entry * quadric.terms.get((j,), 0) for j, entry in row.items()) / Fraction(2)
             for i, row in inverse.items()
         }
-        peak = quadric.constant_term + sum(quadric.terms.get((i,), 0) * centre[i] for i in own) / 2
+        peak = quadric.constant_term + sum(
+            quadric.terms.get((i,), 0) * centre[i] for i in own
+        ) / Fraction(2)
         self.empty |= peak < 0
-        widths = {i: 2 * root_above(max(peak, 0) * inverse[i][i], 2) for i in own}
+        widths = {i: 2 * root_above(Fraction(max(peak, 0)) * inverse[i][i], 2) for i in own}
         for i, width in widths.items():
             self.narrow(i, -round_up(width / 2 - centre[i]), round_up(centre[i] + width / 2))
         if peak <= 0:
@@ -178,10 +180,10 @@ class _Propagation:
             if coefficient < 0 and all(exponent % 2 == 0 for _, exponent in powers(monomial)):
                 continue
             if len(monomial) < degree:
-                by_degree[len(monomial)] = by_degree.get(len(monomial), 0) + abs(coefficient)
+                by_degree[len(monomial)] = by_degree.get(len(monomial), 0) + magnitude(coefficient)
             else:
                 for i in monomial:  # a geometric mean is at most the arithmetic one
-                    margins[i] -= Fraction(abs(coefficient), degree)
+                    margins[i] -= Fraction(magnitude(coefficient), degree)
         if min(margins.values()) > 0:
             constant = by_degree.pop(0, 0)
             reach = _root_bound(by_degree | {degree: min(margins.values())}, constant)
@@ -251,7 +253,12 @@ class _Propagation:
                 options.append(Fraction(group.get(1, 0) ** 2, -4 * group[2]))
             else:
                 reach = _root_bound(group, 0)
-                options.append(sum((abs(c) * reach**e for e, c in group.items() if e < degree), Fraction(0)))
+                options.append(
+                    sum(
+                        (magnitude(c) * reach**e for e, c in group.items() if e < degree),
+                        Fraction(0),
+                    )
+                )
         return min(options, default=None)
 
 
@@ -281,7 +288,7 @@ def _where_nonnegative(group: dict[int, Rational], constant: Rational) -> tuple[
         return (-round_up(-root), None) if leading > 0 else (None, round_up(root))
     if degree == 2 and leading < 0:
         centre = -group.get(1, 0) / (2 * leading)
-        half = root_above(max(centre**2 - constant / leading, 0), 2)
+        half = root_above(max(centre**2 - constant / leading, Fraction(0)), 2)
         return -round_up(half - centre), round_up(centre + half)
     reach = _root_bound(group, constant)
     falls_left = (leading > 0) == (degree % 2 == 1)

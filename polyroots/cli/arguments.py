@@ -67,7 +67,12 @@ def _output(parser: Any) -> None:
 
 def _running(parser: Any) -> None:
     parser.add_argument("--order", type=int, metavar="K", help="fix the relaxation's order")
-    parser.add_argument("--solver", default="splitting", metavar="NAME", help="the SDP solver: splitting (the default), lmbm, bundle or cgal")
+    parser.add_argument(
+        "--solver",
+        default="splitting",
+        metavar="NAME",
+        help="the SDP solver: splitting (the default), lmbm, bundle or cgal",
+    )
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="one seed, one answer")
     parser.add_argument("--time-limit", metavar="SECONDS", help="then print what has been found")
     parser.add_argument("-v", "--verbose", action="store_true", help="show each step")
@@ -98,7 +103,11 @@ def _minimize(parser: Any) -> None:
 def _formats(parser: Any, *choices: str) -> None:
     parser.add_argument("--format", choices=choices, default="table")
     parser.add_argument(
-        "--json", dest="format", action="store_const", const="json", help="the same as --format json"
+        "--json",
+        dest="format",
+        action="store_const",
+        const="json",
+        help="the same as --format json",
     )
     _output(parser)
 

@@ -32,7 +32,9 @@ def check_outputs(arguments: Namespace) -> None:
     inputs = [getattr(arguments, option, None) for option in ("file", "parameters")]
     taken = {os.path.realpath(name) for name in inputs if name}
     for target in targets:
-        if os.path.realpath(target) in taken and Path(target).is_file() | (not Path(target).exists()):
+        if os.path.realpath(target) in taken and Path(target).is_file() | (
+            not Path(target).exists()
+        ):
             raise InputError("this file is already an input or output of the command", target)
         taken.add(os.path.realpath(target))
         check_target(target, arguments.force, "--force")

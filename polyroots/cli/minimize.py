@@ -20,13 +20,17 @@ def main(arguments: Namespace, console: Console) -> int:
     problem = read_input(arguments, control)
     if not isinstance(problem, Problem):
         raise InputError("there is no line 'minimize ...' or 'maximize ...'", arguments.file)
-    settings = api.optimize_settings(arguments.order, arguments.solver, arguments.form, arguments.seed)
+    settings = api.optimize_settings(
+        arguments.order, arguments.solver, arguments.form, arguments.seed
+    )
     try:
         result = optimize(problem, values.positive(arguments.radius, "radius"), settings, control)
     except Interrupted as interruption:
         result = interruption.result
     console.clear()
-    write_output((optimum_to_json if arguments.format == "json" else repr)(result) + "\n", arguments)
+    write_output(
+        (optimum_to_json if arguments.format == "json" else repr)(result) + "\n", arguments
+    )
     if result.stopped == "interrupt":
         return codes.INTERRUPTED
     # With a fixed order the bound is what was asked for; otherwise the question is still open.

@@ -29,7 +29,9 @@ def generate(family: str, size: int | None) -> Model:
             raise InputError(f"{family} is one system, and takes no size")
         return FIXED[family]()
     if family not in SIZED:
-        raise InputError(f"there is no family '{family}'; choose from {', '.join([*SIZED, *FIXED])}")
+        raise InputError(
+            f"there is no family '{family}'; choose from {', '.join([*SIZED, *FIXED])}"
+        )
     build, least, most = SIZED[family]
     if size is None or not least <= size <= most:
         raise InputError(f"{family} needs a size from {least} to {most}")

@@ -74,9 +74,16 @@ def six_revolute_arm() -> Model:
     one, zero = _constants((1, 0))
 
     # The last axis in the frame of joint 3, from the base (angles 1, 2) and the wrist (4, 5).
-    elbow = _forward(_forward(base, _LINKS[0], cosines[0], sines[0]), _LINKS[1], cosines[1], sines[1])
+    elbow = _forward(
+        _forward(base, _LINKS[0], cosines[0], sines[0]), _LINKS[1], cosines[1], sines[1]
+    )
     lever = _mix(1, hand[3], -1, elbow[3])
-    outer = [_dot(hand[2], elbow[2]), _dot(lever, elbow[2]), _dot(lever, lever), _dot(lever, hand[2])]
+    outer = [
+        _dot(hand[2], elbow[2]),
+        _dot(lever, elbow[2]),
+        _dot(lever, lever),
+        _dot(lever, hand[2]),
+    ]
     wrist = _forward(base, _LINKS[2], one, zero)
     for link, cos, sin in zip(_LINKS[3:], cosines[2:], sines[2:]):
         wrist = _forward(wrist, link, cos, sin)
@@ -116,4 +123,6 @@ def kinetics() -> Model:
         " rate constants 8.5 and 1, A + B <-> C with 1 and 1, and C <-> B with 1 and 0.2. The"
         " concentrations of B and C add up to 30."
     )
-    return Model(description, ["a", "b", "c"], [autocatalysis - binding, binding - release, b + c - 30])
+    return Model(
+        description, ["a", "b", "c"], [autocatalysis - binding, binding - release, b + c - 30]
+    )

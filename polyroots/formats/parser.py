@@ -85,7 +85,9 @@ class Parser:
         except InputError as error:
             if error.line is not None:
                 raise
-            raise self.source.error(self._tokens[max(self._next - 1, 0)].start, error.cause) from None
+            raise self.source.error(
+                self._tokens[max(self._next - 1, 0)].start, error.cause
+            ) from None
         if self._peek.text in CLOSING.values():
             raise self._error(f"'{self._peek.text}' closes no bracket")
         if self._peek.kind != END:

@@ -43,5 +43,5 @@ def roots_to_json(result: Roots) -> str:
 def optimum_to_json(result: Optimum) -> str:
     bound = "upper_bound" if result.maximize else "lower_bound"
     fields = ("variables", "status", "value", bound, "minimizers", "best_point", "order", "radius")
-    record = {field: getattr(result, field) for field in (*fields, "stopped")}
+    record = {field: getattr(result, field) for field in (*fields, "relaxation_value", "stopped")}
     return json.dumps({"format": FORMAT} | record, allow_nan=False)

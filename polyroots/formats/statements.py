@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -33,15 +34,22 @@ def split_statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
     else:
         _refuse_decimal_commas(source, tokens)
     separated = any(a.text in _SEPARATORS and b.kind == NEWLINE for a, b in pairwise(tokens))
+    # Whether a line that starts with a sign is an equation shows only once its own tail is known.
+    lines = _joined(_lines(tokens), lambda above, line: _surely_continues(source, above, line))
+    lines = _joined(lines, lambda above, line: _continues(source, above, line, separated))
+    return [_without_label(line.tokens) for line in lines]
+
+
+def _joined(lines: list[_Line], continues: Callable[[_Line, _Line], bool]) -> list[_Line]:
     statements: list[_Line] = []
-    for line in _lines(tokens):
-        if statements and _continues(source, statements[-1], line, separated):
+    for line in lines:
+        if statements and not statements[-1].closed and continues(statements[-1], line):
             statements[-1].tokens += line.tokens
             statements[-1].closed = line.closed
             statements[-1].has_relation |= line.has_relation
         else:
             statements.append(line)
-    return [_without_label(line.tokens) for line in statements]
+    return statements
 
 
 def _list_items(tokens: list[Token]) -> list[Token] | None:
@@ -118,27 +126,40 @@ def _is_heading(tokens: list[Token], index: int) -> bool:
     )
 
 
-def _continues(source: Source, statement: _Line, line: _Line, separated: bool) -> bool:
+def _indent(source: Source, statement: _Line, line: _Line) -> int:
+    def width(token: Token) -> int:
+        start = source.text.rfind("\n", 0, token.start) + 1
+        return len(source.text[start : token.start].expandtabs())
+
+    return width(line.tokens[0]) - width(statement.tokens[0])
+
+
+def _may_continue(statement: _Line, line: _Line) -> bool:
+    return line.tokens[0].text in _SIGNS and not (statement.has_relation and line.has_relation)
+
+
+def _surely_continues(source: Source, statement: _Line, line: _Line) -> bool:
     first, last = line.tokens[0], statement.tokens[-1]
-    if statement.closed:
-        return False
     if last.text in _BINARY or last.text in _SIGNS or first.text in _BINARY:
         return True
     if last.text.lower() in OBJECTIVES or (last.text == ":" and len(statement.tokens) == 2):
         return True
-    if first.text not in _SIGNS or (statement.has_relation and line.has_relation):
+    if not _may_continue(statement, line) or line.after_blank:
         return False
-    if separated or not any(token.kind == NAME for token in line.tokens):
-        return True
+    is_constraint = statement.tokens[0].text.lower() in OBJECTIVES and line.has_relation
+    return not is_constraint and _indent(source, statement, line) >= 2
+
+
+def _continues(source: Source, statement: _Line, line: _Line, separated: bool) -> bool:
+    first = line.tokens[0]
+    if not _may_continue(statement, line):
+        return False
     if statement.tokens[0].text.lower() in OBJECTIVES:
         return not line.has_relation
-    if line.after_blank:
-        return False
-    indent = source.column(first.start) - source.column(statement.tokens[0].start)
-    tabbed = source.text[first.start - 1] == "\t"
-    if indent >= 2 or (indent > 0 and tabbed):
+    if separated or not any(token.kind == NAME for token in line.tokens):
         return True
-    if indent <= 0 and not (statement.has_relation or line.has_relation):
+    bare = not (statement.has_relation or line.has_relation)
+    if line.after_blank or (bare and _indent(source, statement, line) <= 0):
         return False
     raise source.error(
         first.start,

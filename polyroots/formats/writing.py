@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from decimal import Decimal
 
-from polyroots.algebra.polynomial import Polynomial, Rational, powers
+from polyroots.algebra.polynomial import Polynomial, Rational, magnitude, powers
 
 _WIDTH = 96
 
@@ -23,12 +23,12 @@ def number_text(value: Rational) -> str:
 
 def polynomial_terms(polynomial: Polynomial, names: Sequence[str]) -> list[str]:
     """The terms, highest degree first; each but the first begins with "+ " or "- "."""
-    terms = []
+    terms: list[str] = []
     for monomial in sorted(polynomial.terms, key=lambda m: (-len(m), m)):
         coefficient = polynomial.terms[monomial]
         factors = [names[i] + (f"^{e}" if e > 1 else "") for i, e in powers(monomial)]
         if abs(coefficient) != 1 or not factors:
-            factors.insert(0, number_text(abs(coefficient)))
+            factors.insert(0, number_text(magnitude(coefficient)))
         signs = ("- ", "+ ") if terms else ("-", "")
         terms.append(signs[coefficient > 0] + "*".join(factors))
     return terms or ["0"]

@@ -81,7 +81,9 @@ class Moments:
         leading = leading[np.abs(leading[:, 0]) > 0.1 * np.abs(leading).max(axis=1)]
         points = [leading[:, 1:] / leading[:, :1], mean[None, :]]
         if few:
-            return np.vstack([points[0][:1], *([self.atoms(self.order, 2)] if self.order > 1 else [])])
+            return np.vstack(
+                [points[0][:1], *([self.atoms(self.order, 2)] if self.order > 1 else [])]
+            )
         full = min(self.rank(self.order - 1), _MOST_ATOMS)
         counts = sorted({*range(2, min(full, _LEADING_RANKS)), full} - {1})
         points += [self.atoms(self.order, count) for count in counts]

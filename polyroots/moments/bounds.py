@@ -57,7 +57,9 @@ def prove_bound(relaxation: Relaxation, objective: DensePolynomial, dual: Vector
         grams.append(gram)
         floors.append(proved_floor(gram, lowest))
     bound = _checked_bound(relaxation, objective, multipliers, grams, floors)
-    return DualProof(bound if math.isfinite(bound) else -math.inf, multipliers, grams, floors, nullity)
+    return DualProof(
+        bound if math.isfinite(bound) else -math.inf, multipliers, grams, floors, nullity
+    )
 
 
 def _move_kernel_part(

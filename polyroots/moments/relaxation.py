@@ -9,7 +9,6 @@ constant. Each further inequality has a localizing block of bounded trace.
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
@@ -26,12 +25,12 @@ from polyroots.moments.problem import BallSet, half_degree
 from polyroots.moments.rows import Multiples, by_degree
 from polyroots.sdp.gram import GramSolver, Rows
 from polyroots.sdp.linalg import eigenvalue_work
-from polyroots.sdp.program import Constraints, Normal, Program
+from polyroots.sdp.program import Constraints, Normal, Program, TraceGroup
 
 _BYTES_PER_ENTRY = 260  # tables, iterates, the accelerator's history and LAPACK's workspace
 _DENSE_ENTRIES = 20_000_000
 _SPARSE_ENTRIES = 40_000_000
-_LOCALIZING = float(os.environ.get("LOC", 1))
+_LOCALIZING = 2.0  # the weight of an inequality of norm 1, beside the moment matrix
 
 
 def refuse_if_too_large(variables: int, order: int, inequalities: int = 0) -> None:
@@ -78,9 +77,15 @@ class Relaxation(Constraints):
         ]
         self.constant_trace_blocks = len(self.moment_blocks) - len(others) if weighted else 0
         self.trace_bounds = self._trace_bounds()
-        varying = self.trace_bounds[self.constant_trace_blocks :]
-        trace = sum(varying) + ((1 + feasible.squared_radius) ** order if weighted else 0.0)
-        super().__init__([b.face for b in self.moment_blocks], trace, bounded=bool(varying))
+        shared, total = self.constant_trace_blocks, len(self.moment_blocks)
+        groups = [TraceGroup(range(total), sum(self.trace_bounds), bounded=True)]
+        if weighted:
+            groups = [TraceGroup(range(shared), (1 + feasible.squared_radius) ** order)]
+            groups += [
+                TraceGroup(range(k, k + 1), self.trace_bounds[k], bounded=True)
+                for k in range(shared, total)
+            ]
+        super().__init__([block.face for block in self.moment_blocks], groups)
 
         self._moment_starts = [0, *accumulate(len(b.scales) for b in self.moment_blocks)]
         self._inverse_scales = 1 / np.concatenate([b.scales for b in self.moment_blocks])
@@ -119,7 +124,7 @@ class Relaxation(Constraints):
         if polynomial.degree == 2:
             largest = np.linalg.eigvalsh(polynomial.quadratic_form())[-1]
             size = min(size, max(float(largest), 0.0) + 1e-9 * size)
-        return (size + polynomial.error) * self.feasible.reach ** (polynomial.degree / 2)
+        return (size + polynomial.error) * self.feasible.reach ** (polynomial.degree / 2) + 1e-100
 
     def _build_rows(self) -> None:
         top = 2 * self.order
@@ -201,7 +206,9 @@ class Relaxation(Constraints):
         result = np.zeros(len(self._inverse_scales))
         result[0], result[self._main :] = weights[0], -weights[self._first_link :]
         for start, end, group in zip(self._row_starts, self._row_starts[1:], self._groups):
-            result[: self._main] += group.adjoint(weights[start:end].reshape(group.shape), self._main)
+            result[: self._main] += group.adjoint(
+                weights[start:end].reshape(group.shape), self._main
+            )
         result *= self._inverse_scales
         return result
 

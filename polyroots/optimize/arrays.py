@@ -79,7 +79,7 @@ def variable_count(polynomial: ArrayPolynomial) -> int:
 
 
 def entry_count(polynomial: ArrayPolynomial) -> int:
-    return sum(np.count_nonzero(part) for part in polynomial._parts.values())
+    return sum(int(np.count_nonzero(part)) for part in polynomial._parts.values())
 
 
 def to_dense(polynomial: ArrayPolynomial, sign: int = 1, level: float = 0.0) -> DensePolynomial:

@@ -61,7 +61,7 @@ def optimize_arrays(
 
 def _blank(names: tuple[str, ...], maximize: bool, radius: Fraction | None) -> Optimum:
     reach = None if radius is None else float(radius)
-    return Optimum(names, "bounded", None, None, None, [], None, 0, maximize, reach, None)
+    return Optimum(names, "bounded", None, None, None, [], None, 0, None, maximize, reach, None)
 
 
 def _run(prepared: Prepared, blank: Optimum, settings: Settings, control: Control) -> Optimum:
@@ -84,6 +84,8 @@ def _result(hierarchy: Hierarchy, prepared: Prepared, blank: Optimum, stopped: A
         finite = math.isfinite(value)
         return prepared.offset + Fraction(prepared.unit) * Fraction(value) if finite else None
 
+    if (primal := actual(hierarchy.relaxation_value)) is not None:
+        blank = replace(blank, relaxation_value=float(-primal if blank.maximize else primal))
     points: list[Point] = []
     if hierarchy.incumbents.points:
         places = prepared.to_space(np.array(hierarchy.incumbents.points))
@@ -96,14 +98,20 @@ def _result(hierarchy: Hierarchy, prepared: Prepared, blank: Optimum, stopped: A
 
 
 def _stated(
-    blank: Optimum, bound: Fraction | None, value: Fraction | None, points: list[Point], closed: bool
+    blank: Optimum,
+    bound: Fraction | None,
+    value: Fraction | None,
+    points: list[Point],
+    closed: bool,
 ) -> Optimum:
     """`bound` and `value` are those of the minimization."""
     sign = -1 if blank.maximize else 1
     best = None if value is None else sign * float(value) + 0.0
     proved = None
     if bound is not None:
-        proved = sign * math.nextafter(float(bound if value is None else min(bound, value)), -math.inf)
+        proved = sign * math.nextafter(
+            float(bound if value is None else min(bound, value)), -math.inf
+        )
     return replace(
         blank,
         status="optimal" if closed else "bounded",

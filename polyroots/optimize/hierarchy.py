@@ -51,6 +51,7 @@ class Hierarchy:
         self._objective, self._feasible = prepared.objective, prepared.feasible
         self.incumbents = Incumbents(prepared, control)
         self.bound = -math.inf
+        self.relaxation_value = math.nan
         self.infeasible = False
         self.order = 0
         self.proof: tuple[Relaxation, DualProof] | None = None
@@ -79,7 +80,9 @@ class Hierarchy:
         self._control.tell("step", f"form: {kind}, in {feasible.variables} variables")
         if replace(settings, seed=0, order=None) == Settings() and self._solved_directly():
             return
-        lifted = slack.lift_to_sphere(feasible, self._maximum) if settings.form == "slack" else feasible
+        lifted = (
+            slack.lift_to_sphere(feasible, self._maximum) if settings.form == "slack" else feasible
+        )
         first = settings.order or lowest
         for order in range(first, first + _MOST_RAISES + 1):
             next_work = _USUAL_ITERATIONS * iteration_work(lifted.variables, order + 1)
@@ -90,7 +93,9 @@ class Hierarchy:
                 return
 
     def _solved_directly(self) -> bool:
-        if (self._settings.order or 1) > 1 or not trust_region.applies(self._objective, self._feasible):
+        if (self._settings.order or 1) > 1 or not trust_region.applies(
+            self._objective, self._feasible
+        ):
             return False
         with threads_for(self._feasible.variables):
             self.bound, points, _ = trust_region.solve_trust_region(self._objective, self._feasible)
@@ -113,8 +118,13 @@ class Hierarchy:
         self._control.tell("progress", f"relaxation of order {order}")
         relaxation = Relaxation(lifted, order, weighted=settings.form != "bounded-trace")
         is_lifted = lifted.variables > variables
-        objective = slack.embedded(self._objective, lifted.variables) if is_lifted else self._objective
+        objective = (
+            slack.embedded(self._objective, lifted.variables) if is_lifted else self._objective
+        )
         rows = slack.original_rows(variables, lifted.variables, order) if is_lifted else slice(None)
+
+        program = relaxation.program(objective)
+        values: list[float] = []  # how far the primal value lies below the best point
 
         def moments_of(factors: list[Matrix]) -> Moments:
             return Moments(variables, order, relaxation.moment_factor(factors)[rows])
@@ -124,13 +134,15 @@ class Hierarchy:
             incumbents = self.incumbents
             if not incumbents.points:
                 return Advice()
-            target = _AIM * self.allowed_gap(incumbents.value) - incumbents.value
-            optimum = None if is_lifted else relaxation.point_factors(incumbents.points)
-            return Advice(target, optimum)
+            values.append(float(program.cost @ relaxation.assemble(factors)) + incumbents.value)
+            # A steady gap shows that this order is too low; only the last is solved to the end.
+            steady = len(values) > 5 and abs(values[-1] - values[-2]) < 0.01 * values[-1]
+            hopeless = steady and not last and values[-1] > 100 * self.allowed_gap(incumbents.value)
+            return Advice(_AIM * self.allowed_gap(incumbents.value) - incumbents.value, hopeless)
 
         height = relaxation.height(objective) + 0.1
         request = Request(
-            GAP * _AIM if last else 1e-4,
+            GAP * _AIM / 2,
             None if last else _RAISING_ITERATIONS,
             -1.1 * height,
             adviser,
@@ -138,9 +150,10 @@ class Hierarchy:
             settings.seed,
             self.allowed_gap(-float(self._prepared.offset) / self._prepared.unit) / GAP,
         )
-        solution = run_solver(settings.solver, relaxation.program(objective), request)
+        solution = run_solver(settings.solver, program, request)
         proof = prove_bound(relaxation, objective, solution.multipliers)
         self.order = order
+        self.relaxation_value = -solution.value if solution.converged else math.nan
         if proof.bound > self.bound:
             self.bound, self.proof = proof.bound, (relaxation, proof)
         self.infeasible = self.bound > height
@@ -167,36 +180,48 @@ class Hierarchy:
             self.incumbents.offer(atoms[promising], afresh=True)
         if not self.closed:
             self._look(moments)
-        if not self.closed and iteration_work(moments.variables, moments.order) < _TIE_SEARCH_WORK / 10:
+        if (
+            not self.closed
+            and iteration_work(moments.variables, moments.order) < _TIE_SEARCH_WORK / 10
+        ):
             self.incumbents.offer(moments.candidates())
 
     def _seek_ties(self, relaxation: Relaxation, moments: Moments) -> None:
-        """Penalize the known minimizers: the relaxation then moves to others, if there are any."""
+        """Penalize the known minimizers: the relaxation then moves to any others."""
         incumbents = self.incumbents
         expected = len(incumbents.points) > 1 or moments.rank() > 1 or self._seems_multiple()
         if not expected or self._settings.solver != "splitting":
             return
+        # Minimizers are told apart only at an order with room for all of them.
+        variables, order = moments.variables, moments.order
+        if self._settings.order is None and iteration_work(variables, order + 1) < _TIE_SEARCH_WORK:
+            relaxation = Relaxation(self._feasible, order + 1)
         program = relaxation.program(self._objective)
         while len(incumbents.points) < min(_MOST_MINIMIZERS, relaxation.faces[0].dimension):
             known = len(incumbents.points)
             room = relaxation.complement(relaxation.point_factors(incumbents.points))
-            strength = _TIE_PENALTY * self._objective.norm / relaxation.trace
+            strength = _TIE_PENALTY * self._objective.norm / relaxation.scale
             request = Request(1e-5, _TIE_ITERATIONS, control=self._control)
-            solution = run_solver("splitting", replace(program, cost=program.cost + strength * room), request)
-            moments = Moments(moments.variables, moments.order, relaxation.moment_factor(solution.factors))
+            solution = run_solver(
+                "splitting", replace(program, cost=program.cost + strength * room), request
+            )
+            moments = Moments(
+                variables, relaxation.order, relaxation.moment_factor(solution.factors)
+            )
             atoms = moments.extract()
-            if atoms is not None:
-                incumbents.offer(atoms, afresh=True)
+            incumbents.offer(moments.candidates(few=True) if atoms is None else atoms, afresh=True)
             if len(incumbents.points) == known:
                 return
 
     def _seems_multiple(self) -> bool:
-        """Every minimizer lies in the kernel of the certificate, so a kernel of one has no other."""
+        """Every minimizer lies in the certificate's kernel, so others need a larger one."""
         return self.proof is not None and self.proof[1].nullity > len(self.incumbents.points)
 
     def _log(self, solution: Solution, moments: Moments) -> None:
         prepared = self._prepared
-        bound, best = (float(prepared.offset) + prepared.unit * v for v in (self.bound, self.incumbents.value))
+        bound, best = (
+            float(prepared.offset) + prepared.unit * v for v in (self.bound, self.incumbents.value)
+        )
         ending = "" if solution.converged or self.closed or self.infeasible else ", not converged"
         self._control.tell(
             "step",

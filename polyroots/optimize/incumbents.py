@@ -46,7 +46,7 @@ class Incumbents:
             if point is not None and self._improves(point) and self._is_feasible(point):
                 self.add(point)
             spent, self.work = self._local.work - self.work, self._local.work
-            self._control.spend(spent)
+            self._control.work += spent
 
     def _improves(self, point: Vector) -> bool:
         value = self._prepared.objective(point)
@@ -83,7 +83,10 @@ class Incumbents:
             exponents = scale_exponents([system.rational(p) for p in equations], len(place))
             verifier = Verifier(system, equations, exponents, None, self._control)
             root = verifier.verify(place)
-            near = root is not None and (np.abs(root.point - place) <= _SAME_POINT * np.array(sizes)).all()
+            near = (
+                root is not None
+                and (np.abs(root.point - place) <= _SAME_POINT * np.array(sizes)).all()
+            )
             others = [c for c in system.conditions if c.polynomial not in held]
             if root is not None and near and judge(root, others, verifier).root is not None:
                 return True

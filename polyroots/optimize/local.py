@@ -56,7 +56,9 @@ class LocalSolver:
                 active, violation = active & ~slack, np.inf
             previous = violation
             move = jacobian[active].T @ _gram_solve(jacobian[active], values[active])
-            point = point - move * min(1.0, _LONGEST_STEP / max(np.linalg.norm(move), 1e-300))
+            point = point - move * min(
+                1.0, _LONGEST_STEP / max(float(np.linalg.norm(move)), 1e-300)
+            )
         return None
 
     def polish(self, start: Vector) -> Vector | None:
@@ -133,4 +135,4 @@ def _tangent_newton_step(hessian: Matrix, normals: Matrix, slope: Vector) -> Vec
         except np.linalg.LinAlgError:
             damping = max(4 * damping, 1e-3)
     move = -along @ np.linalg.solve(reduced + damping * identity, slope)
-    return move * min(1.0, _LONGEST_STEP / max(np.linalg.norm(move), 1e-300))
+    return move * min(1.0, _LONGEST_STEP / max(float(np.linalg.norm(move)), 1e-300))

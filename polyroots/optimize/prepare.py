@@ -94,12 +94,16 @@ def prepare_exact(problem: Problem, order: int | None) -> Prepared | Settled:
     def rational(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         return [p for p in polynomials if max(p.variables(), default=0) < count]
 
-    ranges = derive_ranges(rational(given), rational([c.polynomial for c in system.conditions]), count)
+    ranges = derive_ranges(
+        rational(given), rational([c.polynomial for c in system.conditions]), count
+    )
     if ranges.empty:
         return Settled(None)
     if (enclosure := ranges.enclosure(subspace.free)) is None:
         raise unbounded_error([n for i, n in enumerate(system.variables) if not ranges.of(i)])
-    objective = subspace.restrict(system.rational(problem.objective)) * (-1 if problem.maximize else 1)
+    objective = subspace.restrict(system.rational(problem.objective)) * (
+        -1 if problem.maximize else 1
+    )
     top = max(p.degree for p in (objective, *equations, *inequalities))
     refuse_if_too_large(len(subspace.free), max(order or 0, (top + 1) // 2), len(inequalities))
 
@@ -198,7 +202,7 @@ def prepare_arrays(
 
     def exact() -> System | None:
         problem = exact_problem(objective, constraints, names, maximize)
-        return problem and with_radius(problem.constraints, radius)
+        return None if problem is None else with_radius(problem.constraints, radius)
 
     pulled, unit = pull(arrays.to_dense(objective, -1 if maximize else 1))
     return Prepared(pulled, 0, unit, feasible, lambda points: centre + points @ matrix.T, exact)

@@ -20,6 +20,8 @@ class Optimum:
         minimizing, the lower one is proved and the upper one is `value`; and the other way round.
     minimizers: the optimal points, in the order of `variables`; empty unless "optimal".
     order: that of the last relaxation; 0 if none was needed.
+    relaxation_value: its primal value if it was solved to convergence, and None otherwise. Where
+        this meets the bound and `value` does not, only a higher order can close the gap.
     radius: the restriction that was asked for, if any.
     """
 
@@ -31,6 +33,7 @@ class Optimum:
     minimizers: list[Point]
     best_point: Point | None
     order: int
+    relaxation_value: float | None
     maximize: bool
     radius: float | None
     stopped: Literal["time limit", "interrupt"] | None
@@ -56,8 +59,10 @@ class Optimum:
             shown = f"{float(outward.plus(Decimal(bound))):.{_SHOWN_DIGITS}g}"
             proof = f"It is proved that no value is {side} {shown} (order {self.order})."
         if self.status == "optimal":
-            return f"{stop[self.stopped]}Global {goal}{where}: {self.value:.{_SHOWN_DIGITS}g}. {proof}"
+            return (
+                f"{stop[self.stopped]}Global {goal}{where}: {self.value:.{_SHOWN_DIGITS}g}. {proof}"
+            )
         found = "No feasible point was found."
         if self.value is not None:
-            found = f"The best point found gives {self.value:.{_SHOWN_DIGITS}g}, and may not be optimal."
+            found = f"The best point found gives {self.value:.{_SHOWN_DIGITS}g}."
         return f"{stop[self.stopped]}Only a bound on the {goal}{where}. {proof} {found}"

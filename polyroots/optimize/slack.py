@@ -1,4 +1,4 @@
-"""The paper's lift of inequalities to a sphere: a slack variable for each, with a computed bound."""
+"""The paper's lift of inequalities to a sphere: slack variables with computed bounds."""
 
 from __future__ import annotations
 
@@ -31,7 +31,9 @@ def lift_to_sphere(feasible: BallSet, maximum: Callable[[DensePolynomial], float
         if feasible.on_sphere:
             return feasible
         equalities = tuple(embedded(h, count + 1) for h in feasible.equalities)
-        return BallSet(count + 1, equalities, (), True, feasible.squared_radius, feasible.ball_error)
+        return BallSet(
+            count + 1, equalities, (), True, feasible.squared_radius, feasible.ball_error
+        )
     on_ball = [] if feasible.on_sphere else [feasible.ball]
     bounded = [(g, maximum(g)) for g in extra] + [(g, 2 * feasible.reach) for g in on_ball]
     lifted = count + len(bounded) + 1

@@ -22,7 +22,9 @@ def applies(objective: DensePolynomial, feasible: BallSet) -> bool:
     return alone and objective.degree <= 2 and feasible.squared_radius == 1
 
 
-def solve_trust_region(objective: DensePolynomial, feasible: BallSet) -> tuple[float, Matrix, float]:
+def solve_trust_region(
+    objective: DensePolynomial, feasible: BallSet
+) -> tuple[float, Matrix, float]:
     """A proved lower bound, one or two points that attain it, and the ball's multiplier."""
     form = objective.quadratic_form()
     values, vectors = np.linalg.eigh(form[1:, 1:])
@@ -48,6 +50,12 @@ def solve_trust_region(objective: DensePolynomial, feasible: BallSet) -> tuple[f
     # f = level − μ + (1, x)ᵀ S (1, x) + μ(1 − |x|²), and S ⪰ 0 but for rounding.
     gram = form + multiplier * np.eye(len(form))
     gram[0, 0] = form[0, 0] - level
-    loss = max(-proved_floor(gram, 0.0), 0.0) + objective.error + abs(multiplier) * feasible.ball_error
+    loss = (
+        max(-proved_floor(gram, 0.0), 0.0) + objective.error + abs(multiplier) * feasible.ball_error
+    )
     loss += 8 * EPSILON * (objective.norm + abs(level) + abs(multiplier))
-    return level - multiplier - 1.001 * loss * feasible.reach, np.array(points) @ vectors.T, multiplier
+    return (
+        level - multiplier - 1.001 * loss * feasible.reach,
+        np.array(points) @ vectors.T,
+        multiplier,
+    )

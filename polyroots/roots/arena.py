@@ -32,11 +32,12 @@ def lowest_order(presolved: Presolved, options: Options) -> int:
     degrees = [p.degree for p in (*presolved.subspace.equations, *presolved.inequalities)]
     lowest = (max(degrees, default=1) + 1) // 2 or 1
     if options.order is not None and options.order < lowest:
-        raise InputError(f"order {options.order} is too low for these degrees; the lowest is {lowest}")
+        raise InputError(
+            f"order {options.order} is too low for these degrees; the lowest is {lowest}"
+        )
     order = options.order or lowest
     refuse_if_too_large(len(presolved.subspace.free), order, len(presolved.inequalities))
     return order
-
 
 
 def scaled_ball(presolved: Presolved, radius: Fraction) -> Polynomial:
@@ -101,6 +102,7 @@ class Arena:
         floor = -1.01 * relaxation.height(objective)
         request = Request(tolerance, iterations, floor, adviser, self._control, self._options.seed)
         solution = run_solver(self._options.solver, relaxation.program(objective), request)
+        self._control.spend()
         return solution, solution.bound < floor
 
     def prove(
@@ -113,7 +115,9 @@ class Arena:
     def proves_empty(
         self, relaxation: Relaxation, objective: DensePolynomial, solution: Solution
     ) -> bool:
-        return self.prove(relaxation, objective, solution).bound > 1.001 * relaxation.height(objective)
+        return self.prove(relaxation, objective, solution).bound > 1.001 * relaxation.height(
+            objective
+        )
 
 
 def halves(feasible: BallSet, moments: Moments) -> list[BallSet]:
@@ -123,4 +127,6 @@ def halves(feasible: BallSet, moments: Moments) -> list[BallSet]:
         return []
     normal = axes[0] / np.linalg.norm(axes[0])
     offset = float(normal @ mean)
-    return [feasible.with_inequality(DensePolynomial.linear(-s * offset, s * normal)) for s in (1, -1)]
+    return [
+        feasible.with_inequality(DensePolynomial.linear(-s * offset, s * normal)) for s in (1, -1)
+    ]

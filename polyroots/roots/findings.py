@@ -25,7 +25,11 @@ class Findings:
     def __init__(self, presolved: Presolved, options: Options, control: Control) -> None:
         self._presolved, self._control = presolved, control
         self.verifier = Verifier(
-            presolved.system, presolved.given_equations, presolved.exponents, options.digits, control
+            presolved.system,
+            presolved.given_equations,
+            presolved.exponents,
+            options.digits,
+            control,
         )
         self.roots = RootList(self.verifier.units)
         self.excluded = RootList(self.verifier.units)  # roots that fail a condition or the region
@@ -52,7 +56,9 @@ class Findings:
             self.infinite = True
         return verdict.root
 
-    def offer(self, candidates: Matrix, room: int | None = None, fresh: bool = False) -> list[Verified]:
+    def offer(
+        self, candidates: Matrix, room: int | None = None, fresh: bool = False
+    ) -> list[Verified]:
         """The roots, new or known, that rough candidates lead to; at most `room` new ones.
 
         `fresh` verifies a candidate however close it is to a known root.

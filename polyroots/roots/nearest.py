@@ -10,9 +10,10 @@ from itertools import count
 import numpy as np
 
 from polyroots.algebra.ranges import round_up
-from polyroots.arrays import Matrix
+from polyroots.arrays import EPSILON, Matrix
 from polyroots.control import Control
 from polyroots.moments.atoms import Moments
+from polyroots.moments.chart import ellipsoid_chart
 from polyroots.moments.relaxation import Relaxation, iteration_work
 from polyroots.optimize.local import LocalSolver
 from polyroots.roots.arena import Arena, halves, lowest_order
@@ -36,7 +37,12 @@ class NearestSearch:
     """Works in a ball about the point. Its minimum is the least of the radius and the bound."""
 
     def __init__(
-        self, presolved: Presolved, findings: Findings, options: Options, work: float, control: Control
+        self,
+        presolved: Presolved,
+        findings: Findings,
+        options: Options,
+        work: float,
+        control: Control,
     ) -> None:
         assert options.near is not None
         self._presolved, self._findings, self._options = presolved, findings, options
@@ -54,12 +60,23 @@ class NearestSearch:
         return bound**2 >= self._distance() ** 2 * (1 - gap)
 
     def _enter(self, radius: float) -> None:
-        exact = round_up(Fraction(radius))
+        """Use the ball about the point, unless the equations confine the roots to a smaller one."""
+        presolved, exact = self._presolved, round_up(Fraction(radius))
         self._radius = float(exact)
-        self._arena = Arena(self._presolved, exact**2 - self._squared, self._options, self._control)
-        self._objective, shift = self._arena.chart.pull(self._squared)
-        self._unit = 2.0**shift
+        quadric = exact**2 - self._squared
+        if (enclosure := presolved.ranges.enclosure(presolved.subspace.free)) is not None:
+            known = presolved.subspace.restrict(enclosure[0])
+            if np.linalg.norm(ellipsoid_chart(known, self._variables).matrix, 2) < radius / 2:
+                quadric = known
+        self._arena = Arena(presolved, quadric, self._options, self._control)
+        base = self._squared([Fraction(c) for c in self._arena.chart.offset.tolist()])
+        self._objective, shift = self._arena.chart.pull(self._squared - base)
+        self._unit, self._base = 2.0**shift, float(base)
         self._local = LocalSolver(self._objective, self._arena.feasible)
+
+    def _actual(self, value: float) -> float:
+        """The squared distance for a value of the objective."""
+        return self._base + self._unit * value
 
     def _first_radius(self) -> float:
         if math.isfinite(self._distance()):
@@ -131,23 +148,26 @@ class NearestSearch:
         def look(moments: Moments) -> Advice:
             self._offer(moments.candidates())
             distance = self._distance()
-            value = moments.expectation(self._objective) * self._unit
+            value = self._actual(moments.expectation(self._objective))
             history.append(value)
             steady = len(history) > 4 and abs(value - history[-2]) < 0.1 * (distance**2 - value)
             hopeless = steady and value < distance**2 * (1 - _HOPELESS) and distance < math.inf
             stop = hopeless or distance == 0 or self._radius > 8 * distance
-            target = -(min(distance, self._radius) ** 2) * (1 - TIGHT) / self._unit
+            target = (self._base - min(distance, self._radius) ** 2 * (1 - TIGHT)) / self._unit
             return Advice(target, stop=stop or self._control.work > self._end)
 
-        solution, _ = self._arena.minimize(relaxation, self._objective, _TOLERANCE, iterations, look)
+        solution, _ = self._arena.minimize(
+            relaxation, self._objective, _TOLERANCE, iterations, look
+        )
         moments = Moments(self._variables, self._order, relaxation.moment_factor(solution.factors))
         self._offer(moments.candidates())
-        proved = self._arena.prove(relaxation, self._objective, solution).bound * self._unit
+        proved = self._arena.prove(relaxation, self._objective, solution).bound
+        proved = self._actual(proved) - 4 * EPSILON * self._base
         bound = min(math.sqrt(max(proved, 0.0)), self._radius) * (1 - 1e-15)
         self._control.tell(
             "step",
-            f"step 0: centre --near, radius {self._radius:.3g}, ω {bound**2:.8g}, order {self._order},"
-            f" rank {moments.rank()}, {solution.iterations} iterations",
+            f"step 0: centre --near, radius {self._radius:.3g}, ω {bound**2:.8g},"
+            f" order {self._order}, rank {moments.rank()}, {solution.iterations} iterations",
         )
         return bound, moments
 
@@ -162,7 +182,7 @@ class NearestSearch:
             point = self._local.polish(candidate)
             if point is None:
                 continue
-            if self._objective(point) * self._unit < self._distance() ** 2 * (1 - 1e-10):
+            if self._actual(self._objective(point)) < self._distance() ** 2 * (1 - 1e-10):
                 findings.offer(arena.to_variables(point[None, :]), fresh=True)
         self._control.spend(self._local.work)
         self._local.work = 0.0

@@ -82,7 +82,9 @@ def _digits(roots: list[Verified], asked: int | None) -> int | None:
     groups: dict[bytes, list[Verified]] = {}
     for root in roots:
         for other in groups.setdefault(root.point.tobytes(), []):
-            pairs = [(Fraction(a), Fraction(b)) for a, b in zip(root.centre, other.centre) if a != b]
+            pairs = [
+                (Fraction(a), Fraction(b)) for a, b in zip(root.centre, other.centre) if a != b
+            ]
             gap = max((abs(a - b) / max(abs(a), abs(b)) for a, b in pairs), default=Fraction(1))
             needed = max(needed, 3 + math.ceil(-log2_magnitude(gap) * math.log10(2)))
         groups[root.point.tobytes()].append(root)

@@ -144,7 +144,9 @@ class SpectralSearch:
             first = first or step
             self._log(step, centre)
             if step.empty:
-                proved = step is first and self._arena.proves_empty(relaxation, objective, step.solution)
+                proved = step is first and self._arena.proves_empty(
+                    relaxation, objective, step.solution
+                )
                 if proved:
                     return "empty"
                 break  # an added sphere has missed every root, and is dropped
@@ -175,7 +177,9 @@ class SpectralSearch:
             if not empty and not self._offer(inner.candidates()) and depth > 1:
                 self._branch(part, objective, inner, depth - 1)
 
-    def _minimize(self, relaxation: Relaxation, objective: DensePolynomial) -> tuple[Solution, bool]:
+    def _minimize(
+        self, relaxation: Relaxation, objective: DensePolynomial
+    ) -> tuple[Solution, bool]:
         def look(moments: Moments) -> Advice:
             if (atoms := moments.extract()) is None:
                 return Advice(stop=self._done())

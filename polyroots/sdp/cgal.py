@@ -66,7 +66,9 @@ def solve_by_cgal(program: Program, request: Request) -> Solution:
         violation = (1 - share) * violation - share * subgradient
         for sketch, factor in zip(sketches, oracle.factors):
             sketch.update(share, factor)
-        allowed = 4 * _FIRST_PENALTY * (step + 1) ** -1.5 / max(float(violation @ violation), 1e-300)
+        allowed = (
+            4 * _FIRST_PENALTY * (step + 1) ** -1.5 / max(float(violation @ violation), 1e-300)
+        )
         dual = dual + min(_FIRST_PENALTY / squared_norm, allowed) * violation
         if oracle.should_stop(_EVALUATIONS, primal):
             return oracle.solution(primal)

@@ -14,7 +14,7 @@ from polyroots.arrays import Matrix, Vector
 from polyroots.errors import InputError
 from polyroots.sdp.face import Face
 from polyroots.sdp.gram import GramSolver, Rows
-from polyroots.sdp.program import Constraints, Normal, Program
+from polyroots.sdp.program import Constraints, Normal, Program, TraceGroup
 from polyroots.sdp.recovery import recover_factors
 from polyroots.sdp.solution import Request, Solution
 from polyroots.sdp.solvers import SOLVERS, run_solver
@@ -23,8 +23,12 @@ from polyroots.sdp.solvers import SOLVERS, run_solver
 class _ListedConstraints(Constraints):
     """A is a sparse matrix whose rows, of unit length, are the flattened constraint matrices."""
 
-    def __init__(self, sizes: list[int], rows: Any, rhs: Vector, trace: float, bounded: bool) -> None:
-        super().__init__([Face(size) for size in sizes], trace, bounded)
+    def __init__(
+        self, sizes: list[int], rows: Any, rhs: Vector, trace: float, bounded: bool
+    ) -> None:
+        super().__init__(
+            [Face(size) for size in sizes], [TraceGroup(range(len(sizes)), trace, bounded)]
+        )
         self._rows, self._columns, self._rhs = rows, rows.T.tocsr(), rhs
         overlaps = float(np.sum(np.diff(self._columns.indptr).astype(float) ** 2))
         self.gram_solver = GramSolver(
@@ -60,7 +64,8 @@ def _blocks(given: Any, what: str) -> list[Any]:
         listed = isinstance(given, list | tuple) and len(given) > 0
         several = listed and (hasattr(given[0], "tocoo") or np.ndim(given[0]) == 2)
         blocks = [
-            coo_array(b if hasattr(b, "tocoo") else np.asarray(b)) for b in (given if several else [given])
+            coo_array(b if hasattr(b, "tocoo") else np.asarray(b))
+            for b in (given if several else [given])
         ]
     except (TypeError, ValueError):
         raise InputError("expected a matrix or a list of matrices", what) from None
@@ -79,8 +84,18 @@ class SDP:
     SciPy sparse; only the symmetric part counts. With `bounded`, trace X ≤ `trace`.
     """
 
+    _scales: Vector
+    _constraints: _ListedConstraints
+    _program: Program
+
     def __init__(
-        self, cost: Any, constraints: Sequence[Any], rhs: Any, trace: float, *, bounded: bool = False
+        self,
+        cost: Any,
+        constraints: Sequence[Any],
+        rhs: Any,
+        trace: float,
+        *,
+        bounded: bool = False,
     ) -> None:
         from scipy.sparse import csr_array, diags_array, hstack, vstack
 
@@ -138,7 +153,7 @@ class SDP:
             raise InputError(f"solver must be one of {', '.join(SOLVERS)}, not {solver!r}")
         if not tolerance > 0 or (max_iterations is not None and max_iterations < 1):
             raise InputError("tolerance and max_iterations must be positive")
-        floor = -2 * self._constraints.trace * (float(np.linalg.norm(self._program.cost)) or 1.0)
+        floor = -2 * self._constraints.scale * (float(np.linalg.norm(self._program.cost)) or 1.0)
         self._constraints.gram_solver.restart()
         request = Request(tolerance, max_iterations, floor, seed=seed)
         solution = run_solver(solver, self._program, request)

@@ -24,7 +24,7 @@ class Oracle:
         self._extreme = ExtremePoints(constraints)
         self.cost_norm = float(np.linalg.norm(program.cost)) or 1.0
         self.cost = program.cost / self.cost_norm
-        self.rhs = constraints.rhs() / constraints.trace
+        self.rhs = constraints.rhs() / constraints.scale
         self.best_value, self._best = math.inf, np.zeros(len(self.rhs))
         self.factors: list[Matrix] = []  # of the last subgradient's matrix
         self.evaluations = 0
@@ -34,16 +34,18 @@ class Oracle:
     def __call__(self, point: Vector) -> tuple[float, Vector]:
         constraints = self._constraints
         self.evaluations += 1
-        self._request.control.spend(constraints.iteration_work)
+        self._request.control.work += constraints.iteration_work
         top, self.factors = self._extreme(self.cost - constraints.adjoint(point))
-        value = top / constraints.trace + float(self.rhs @ point)
+        value = top / constraints.scale + float(self.rhs @ point)
         if value < self.best_value:
             self.best_value, self._best = value, point
-        image = constraints.apply(constraints.assemble(self.factors)) / constraints.trace
+        image = constraints.apply(constraints.assemble(self.factors)) / constraints.scale
         return value, self.rhs - image
 
     def should_stop(self, limit: int, primal: Callable[[], list[Matrix]] | None = None) -> bool:
         request = self._request
+        if request.control.seconds_left() < 0:
+            return True
         if self.evaluations >= self._next_look:
             self._next_look = self.evaluations * 3 // 2
             solution = self.solution(primal)
@@ -51,9 +53,11 @@ class Oracle:
                 self._advice = request.adviser(solution.factors)
             if solution.converged or self._advice.stop:
                 return True
-        bound = self.best_value * self.cost_norm * self._constraints.trace
+        bound = self.best_value * self.cost_norm * self._constraints.scale
         goal = request.floor if self._advice.target is None else self._advice.target
-        return bound <= max(goal, request.floor) or self.evaluations >= (request.iterations or limit)
+        return bound <= max(goal, request.floor) or self.evaluations >= (
+            request.iterations or limit
+        )
 
     def solution(self, primal: Callable[[], list[Matrix]] | None = None) -> Solution:
         multipliers = self._best * self.cost_norm

@@ -7,6 +7,7 @@ Block matrices travel as flat vectors: the blocks' entries, row by row, one bloc
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -31,11 +32,23 @@ class Normal:
     work: float = 0.0
 
 
-class Constraints(ABC):
-    """The feasible set: blocks, trace and the affine map, which need not be stored."""
+@dataclass(frozen=True)
+class TraceGroup:
+    """Blocks whose traces add up to `trace`, or to at most that if `bounded`."""
 
-    def __init__(self, faces: Sequence[Face], trace: float, bounded: bool) -> None:
-        self.faces, self.trace, self.bounded = list(faces), trace, bounded
+    blocks: range
+    trace: float
+    bounded: bool = False
+
+
+class Constraints(ABC):
+    """The feasible set: blocks, traces and the affine map, which need not be stored."""
+
+    def __init__(self, faces: Sequence[Face], groups: Sequence[TraceGroup]) -> None:
+        self.faces, self.groups = list(faces), list(groups)
+        # How large a feasible matrix is; bounds on traces tend to be loose, so they count last.
+        constant = [group.trace for group in groups if not group.bounded]
+        self.scale = math.hypot(*(constant or [group.trace for group in groups]))
         self.starts = [0, *accumulate(face.size**2 for face in faces)]
         self.largest_block = max(face.dimension for face in faces)
         self.iteration_work = sum(eigenvalue_work(face.dimension) for face in faces)
@@ -75,19 +88,19 @@ class Constraints(ABC):
         spans = []
         for factor in factors:
             left, values, _ = np.linalg.svd(factor, full_matrices=False)
-            spans.append(left[:, values**2 > _NEGLIGIBLE * self.trace])
+            spans.append(left[:, values**2 > _NEGLIGIBLE * self.scale])
         matrix = -self.assemble(spans)
         for block in self.blocks(matrix):
             block[np.diag_indices_from(block)] += 1.0
         return matrix
 
     def support(self, matrix: Vector) -> float:
-        """The maximum of ⟨M, X⟩ over the cone's slice: a·λ_max(M), at least 0 if trace is bounded."""
-        value = max(
-            largest_eigenvalue(face.compress(block))
-            for face, block in zip(self.faces, self.blocks(matrix))
+        """The maximum of ⟨M, X⟩ given only the traces: a·λ_max(M), added over the groups."""
+        tops = [largest_eigenvalue(f.compress(b)) for f, b in zip(self.faces, self.blocks(matrix))]
+        return sum(
+            group.trace * max([tops[k] for k in group.blocks] + [0.0] * group.bounded)
+            for group in self.groups
         )
-        return self.trace * (max(value, 0.0) if self.bounded else value)
 
 
 @dataclass(frozen=True)
@@ -100,7 +113,7 @@ class Program:
     @property
     def value_scale(self) -> float:
         """What a gap is measured against where the optimal value is near zero."""
-        return 1e-3 * (float(np.linalg.norm(self.cost)) or 1.0) * self.constraints.trace
+        return 1e-3 * (float(np.linalg.norm(self.cost)) or 1.0) * self.constraints.scale
 
     def pencil(self, multipliers: Vector) -> Vector:
         return self.cost - self.constraints.adjoint(multipliers)
@@ -112,7 +125,7 @@ class Program:
 
 
 class ExtremePoints:
-    """Finds the rank-one X that maximizes ⟨M, X⟩, starting Lanczos from its previous answer."""
+    """Finds the X, of rank one in each group, that maximizes ⟨M, X⟩."""
 
     def __init__(self, constraints: Constraints) -> None:
         self._constraints = constraints
@@ -128,10 +141,13 @@ class ExtremePoints:
             )
         ]
         self._guesses = [vector for _, vector in pairs]
-        best = max(range(len(pairs)), key=lambda k: pairs[k][0])
-        value, vector = pairs[best]
-        factors = [np.zeros((face.size, 0)) for face in constraints.faces]
-        if constraints.bounded and value < 0:
-            return 0.0, factors
-        factors[best] = np.sqrt(constraints.trace) * constraints.faces[best].expand(vector[:, None])
-        return constraints.trace * value, factors
+        factors, total = [np.zeros((face.size, 0)) for face in constraints.faces], 0.0
+        for group in constraints.groups:
+            best = max(group.blocks, key=lambda k: pairs[k][0])
+            value, vector = pairs[best]
+            if value > 0 or not group.bounded:
+                total += group.trace * value
+                factors[best] = constraints.faces[best].expand(
+                    math.sqrt(group.trace) * vector[:, None]
+                )
+        return total, factors

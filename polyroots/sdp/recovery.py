@@ -26,26 +26,23 @@ def recover_factors(program: Program, multipliers: Vector) -> list[Matrix]:
         top_eigenpairs(face.compress(block), _MOST_VECTORS)
         for face, block in zip(constraints.faces, pencil)
     ]
-    top = max(max(values[0] for values, _ in pairs), 0.0 if constraints.bounded else -np.inf)
-    least = top - _CLUSTER * (float(np.linalg.norm(program.cost)) or 1.0)
-    spaces = [
-        face.expand(vectors[:, : min(int(np.sum(values >= least)), _MOST_VECTORS)])
-        for face, (values, vectors) in zip(constraints.faces, pairs)
-    ]
+    width, spaces = _CLUSTER * (float(np.linalg.norm(program.cost)) or 1.0), []
+    for group in constraints.groups:
+        least = max([pairs[k][0][0] for k in group.blocks] + [0.0] * group.bounded) - width
+        for k in group.blocks:
+            values, vectors = pairs[k]
+            count = min(int(np.sum(values >= least)), _MOST_VECTORS)
+            spaces.append(constraints.faces[k].expand(vectors[:, :count]))
     spaces = _turned(constraints, spaces)
-    images = [
-        constraints.trace * _image(constraints, k, u, u)
-        for k, space in enumerate(spaces)
-        for u in space.T
-    ]
-    rhs = constraints.rhs()
-    misses = np.array(images + [0 * rhs] * constraints.bounded) - rhs
+    trace, rhs = sum(group.trace for group in constraints.groups), constraints.rhs()
+    images = [trace * _image(constraints, k, u, u) for k, s in enumerate(spaces) for u in s.T]
+    misses = np.array(images + [0 * rhs] * any(group.bounded for group in constraints.groups)) - rhs
     weights = minimize_on_simplex(misses @ misses.T, np.zeros(len(misses)))
     factors = []
     for space in spaces:
         own, weights = np.split(weights, [space.shape[1]])
         order = np.argsort(-own)[: np.count_nonzero(own)]
-        factors.append(space[:, order] * np.sqrt(constraints.trace * own[order]))
+        factors.append(space[:, order] * np.sqrt(trace * own[order]))
     return factors
 
 
@@ -59,7 +56,9 @@ def _turned(constraints: Constraints, spaces: list[Matrix]) -> list[Matrix]:
     if all(space.shape[1] < 2 for space in spaces):
         return spaces
     places = [
-        (k, i, j) for k, space in enumerate(spaces) for i, j in zip(*np.triu_indices(space.shape[1]))
+        (k, i, j)
+        for k, space in enumerate(spaces)
+        for i, j in zip(*np.triu_indices(space.shape[1]))
     ]
     images = np.array([_image(constraints, k, *spaces[k][:, [i, j]].T) for k, i, j in places])
     entries = np.linalg.lstsq(images @ images.T, images @ constraints.rhs())[0]
@@ -77,6 +76,6 @@ def assess(
     matrix = constraints.assemble(factors)
     bound, value = program.bound(multipliers), float(program.cost @ matrix)
     residual = float(np.linalg.norm(constraints.apply(matrix) - constraints.rhs()))
-    residual /= constraints.trace
+    residual /= constraints.scale
     converged = max(relative_gap(bound, value, program.value_scale), residual) <= tolerance
     return Solution(bound, value, multipliers, factors, residual, converged, iterations)

@@ -14,7 +14,9 @@ def minimize_on_simplex(gram: Matrix, linear: Vector, start: Vector | None = Non
     size = len(linear)
     scale = max(float(gram.diagonal().max()), 1e-300)
     gram, linear = gram / scale + _RIDGE * np.eye(size), linear / scale
-    weights = np.eye(size)[np.argmin(gram.diagonal() / 2 + linear)] if start is None else start.copy()
+    weights = (
+        np.eye(size)[np.argmin(gram.diagonal() / 2 + linear)] if start is None else start.copy()
+    )
     free = weights > 0
     for _ in range(4 * size + 10):
         rows = np.flatnonzero(free)

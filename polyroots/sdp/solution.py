@@ -37,12 +37,10 @@ class Advice:
     """A caller's answer to a look at the primal matrix.
 
     target: stop as soon as the bound is this low.
-    optimum: the factors of a feasible matrix that the caller believes to be optimal.
     stop: the caller has what it wanted.
     """
 
     target: float | None = None
-    optimum: list[Matrix] | None = None
     stop: bool = False
 
 
@@ -52,7 +50,7 @@ Adviser = Callable[[list[Matrix]], Advice]
 @dataclass(frozen=True)
 class Request:
     """When to stop. `floor` is a value that every feasible matrix exceeds: a bound below it shows
-    that there is none."""
+    that there is none. Past the control's deadline a solver returns what it has."""
 
     tolerance: float = 1e-7
     iterations: int | None = None

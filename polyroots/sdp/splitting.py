@@ -7,66 +7,31 @@ point, and the bound is the spectral function there. See docs/methods.md.
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import dataclass
 
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
 from polyroots.sdp.anderson import Anderson
-from polyroots.sdp.linalg import top_eigenpairs
-from polyroots.sdp.program import Constraints, Normal, Program
+from polyroots.sdp.cone import Cone
+from polyroots.sdp.program import Normal, Program
 from polyroots.sdp.solution import Advice, Request, Solution, relative_gap
 
 _ITERATIONS = 20_000
-_MEMORY = int(os.environ.get("MEM", 10))
-_FIRST_STEP = float(os.environ.get("S0", 1))
-_BALANCE = float(os.environ.get("BAL", 4))
-_BALANCE_EVERY = int(os.environ.get("BE", 10))
+_MEMORY = 10
+_FIRST_STRIDE = 4.0
+_BALANCE = 16.0  # the dual part over the primal part, in norm; it suits solutions of low rank
+_BALANCE_EVERY = 5
 _SINGLE_ABOVE = 3e-5  # relative residual down to which float32 eigenvectors are accurate enough
 _AFFINE_ACCURACY = 0.05  # of an inexact projection, relative to the residual
 _SETBACK = 2.0  # an extrapolation that raises the residual by this factor is undone
-_SPARE_EIGENPAIRS = 4
-
-
-class _Cone:
-    """Projects on {X ⪰ 0, trace X = a}, computing only the eigenpairs that survive."""
-
-    def __init__(self, constraints: Constraints) -> None:
-        self._constraints = constraints
-        self._counts = [face.dimension for face in constraints.faces]
-        self.shift = 0.0
-        self.slack_norm = 0.0  # of the part that was cut off
-
-    def project(self, matrix: Vector, single: bool) -> list[Matrix]:
-        constraints = self._constraints
-        blocks = [f.compress(b) for f, b in zip(constraints.faces, constraints.blocks(matrix))]
-        pairs = [top_eigenpairs(b, count, single) for b, count in zip(blocks, self._counts)]
-        while True:
-            self.shift = shift = self._simplex_shift(np.concatenate([v for v, _ in pairs]))
-            short = [k for k, (v, _) in enumerate(pairs) if len(v) < len(blocks[k]) and v[-1] > shift]
-            if not short:
-                break
-            for k in short:
-                pairs[k] = top_eigenpairs(blocks[k], 3 * len(pairs[k][0]), single)
-        factors, squares = [], 0.0
-        for k, (face, block, (values, vectors)) in enumerate(zip(constraints.faces, blocks, pairs)):
-            kept = values[values > shift] - shift
-            self._counts[k] = len(kept) + len(kept) // 4 + _SPARE_EIGENPAIRS
-            factors.append(face.expand(vectors[:, : len(kept)] * np.sqrt(kept)))
-            squares += np.vdot(block, block) - 2 * shift * block.trace() - kept @ kept
-            squares += shift**2 * len(block)
-        self.slack_norm = math.sqrt(max(squares, 0.0))
-        return factors
-
-    def _simplex_shift(self, values: Vector) -> float:
-        totals = np.cumsum(np.sort(values)[::-1]) - self._constraints.trace
-        shift = float(np.max(totals / np.arange(1, len(values) + 1)))
-        return max(shift, 0.0) if self._constraints.bounded else shift
+_DRIFT = 0.03  # steps this alike count as one and the same
+_OPTIMISM = 0.002  # the bound's error is usually this far below what the residual allows
 
 
 @dataclass
 class _Iterate:
+    point: Vector
     factors: list[Matrix]
     primal: Vector
     normal: Normal
@@ -81,83 +46,106 @@ def solve_by_splitting(program: Program, request: Request) -> Solution:
 class _Splitting:
     def __init__(self, program: Program, request: Request) -> None:
         self._cost, self._constraints, self._request = program.cost, program.constraints, request
-        self._trace = program.constraints.trace
+        self._scale = program.constraints.scale
         self._cost_norm = float(np.linalg.norm(program.cost)) or 1.0
         self._value_scale = request.value_scale or program.value_scale
-        self._stride = _FIRST_STEP * self._trace / self._cost_norm
-        self._cone = _Cone(program.constraints)
+        self._stride = _FIRST_STRIDE * self._scale / self._cost_norm
+        self._cone = Cone(program.constraints)
         self._anderson = Anderson(len(program.cost), _MEMORY)
         self._advice = Advice()
+        self._count = 0
         self._best: tuple[float, Normal, float] | None = None
 
     def run(self) -> Solution:
         request = self._request
         point = self._stride * self._cost
-        point = point - self._constraints.normal(point, 1e-3 * self._trace).matrix
-        residual, fallback = self._trace, None
+        point = point - self._constraints.normal(point, 1e-3 * self._scale).matrix
+        iterate = self._iterate(point, self._scale)
         next_look, next_bound = 4, 0
         limit = request.iterations or _ITERATIONS
-        for iteration in range(1, limit + 1):
-            iterate = self._iterate(point, residual)
-            if fallback is not None and not iterate.residual <= _SETBACK * residual:
-                self._anderson.reset()
-                iterate = self._iterate(point := fallback, residual)
-            residual = iterate.residual
-            if os.environ.get("V"):
-                print(iteration, f"{residual:.1e} {self._stride:.2e} {self._cone.slack_norm:.2e} {np.linalg.norm(iterate.primal):.2e}", [f.shape[1] for f in iterate.factors], self._estimate(iterate), self._best and self._best[0], self._advice.target)
-
-            if request.adviser is not None and iteration >= next_look:
+        while True:
+            count = self._count
+            if request.adviser is not None and count >= next_look:
                 self._advice = request.adviser(iterate.factors)
-                next_look = iteration + max(4, iteration // 2)
-            if self._advice.stop or iteration == limit:
+                next_look = count + max(4, count // 2)
+            if self._advice.stop or count >= limit or request.control.seconds_left() < 0:
                 break
-            if iteration >= next_bound and self._promising(iterate):
+            if count >= next_bound and self._promising(iterate):
                 self._record_bound(iterate)
                 if self._finished(iterate):
                     break
-                next_bound = iteration + max(2, iteration // 12)
+                next_bound = count + max(2, count // 12)
+            iterate = self._advance(iterate)
+        return self._solution(iterate, self._count)
 
-            fallback = point + iterate.step
-            if iteration % _BALANCE_EVERY == 0 and (factor := self._imbalance(iterate)) != 1:
-                self._stride *= factor
-                point = iterate.primal + factor * (fallback - iterate.primal)
-                self._anderson.reset()
-                fallback = None
-            else:
-                point = self._anderson.next_point(fallback, iterate.step)
-        return self._solution(iterate, iteration)
+    def _advance(self, iterate: _Iterate) -> _Iterate:
+        plain = iterate.point + iterate.step
+        if self._count % _BALANCE_EVERY == 0 and (factor := self._imbalance(iterate)) != 1:
+            self._stride *= factor
+            return self._restart(iterate.primal + factor * (plain - iterate.primal), iterate)
+        following = self._iterate(self._anderson.next_point(plain, iterate.step), iterate.residual)
+        if not following.residual <= _SETBACK * iterate.residual:
+            return self._restart(plain, iterate)
+        if self._drifts(iterate, following):
+            return self._follow_drift(following)
+        return following
+
+    def _restart(self, point: Vector, last: _Iterate) -> _Iterate:
+        self._anderson.reset()
+        return self._iterate(point, last.residual)
+
+    def _drifts(self, before: _Iterate, after: _Iterate) -> bool:
+        if after.residual < (1 - _DRIFT) * before.residual:
+            return False
+        return bool(before.step @ after.step > (1 - _DRIFT**2) * before.residual * after.residual)
+
+    def _follow_drift(self, iterate: _Iterate) -> _Iterate:
+        """While an eigenvalue creeps towards zero every step is the same, so take many at once."""
+        for length in (4.0, 16.0, 64.0, 256.0):
+            trial = self._iterate(iterate.point + length * iterate.step, iterate.residual)
+            if not trial.residual <= 1.5 * iterate.residual:
+                break
+            self._anderson.reset()
+            same, iterate = self._drifts(iterate, trial), trial
+            if not same:
+                break
+        return iterate
 
     def _iterate(self, point: Vector, residual: float) -> _Iterate:
         constraints = self._constraints
-        factors = self._cone.project(point, single=residual > _SINGLE_ABOVE * self._trace)
+        factors = self._cone.project(point, single=residual > _SINGLE_ABOVE * self._scale)
         primal = constraints.assemble(factors)
         step = self._stride * self._cost
         step += primal
         step -= point
         normal = constraints.normal(step + primal, _AFFINE_ACCURACY * residual)
         step -= normal.matrix
-        self._request.control.spend(constraints.iteration_work + normal.work)
-        return _Iterate(factors, primal, normal, step, math.sqrt(step @ step))
+        self._request.control.work += constraints.iteration_work + normal.work
+        self._count += 1
+        return _Iterate(point, factors, primal, normal, step, math.sqrt(step @ step))
 
     def _estimate(self, iterate: _Iterate) -> float:
         """What the bound would be if the residual did not disturb the largest eigenvalue."""
-        return (self._trace * self._cone.shift + iterate.normal.offset) / self._stride
+        return (self._cone.support + iterate.normal.offset) / self._stride
 
     def _promising(self, iterate: _Iterate) -> bool:
         """Whether the bound, which costs an eigenvalue computation, might end the run."""
         request, target = self._request, self._advice.target
-        excess = self._trace * iterate.residual / self._stride
-        if self._estimate(iterate) + float(iterate.step @ iterate.primal) / self._stride < request.floor:
+        excess = self._scale * iterate.residual / self._stride
+        if (
+            self._estimate(iterate) + float(iterate.step @ iterate.primal) / self._stride
+            < request.floor
+        ):
             return True
         scale = max(abs(self._estimate(iterate)), self._value_scale)
         if target is not None and self._estimate(iterate) - excess <= target:
-            return 0.01 * excess <= request.tolerance * scale
-        return iterate.residual <= request.tolerance * self._trace
+            return _OPTIMISM * excess <= request.tolerance * scale
+        return iterate.residual <= request.tolerance * self._scale
 
     def _record_bound(self, iterate: _Iterate) -> None:
         pencil = self._cost - iterate.normal.matrix / self._stride
         bound = self._constraints.support(pencil) + iterate.normal.offset / self._stride
-        self._request.control.spend(self._constraints.iteration_work / 2)
+        self._request.control.work += self._constraints.iteration_work / 2
         if self._best is None or bound < self._best[0]:
             self._best = bound, iterate.normal, self._stride
 
@@ -169,13 +157,13 @@ class _Splitting:
 
     def _converged(self, iterate: _Iterate, bound: float) -> bool:
         gap = relative_gap(bound, float(self._cost @ iterate.primal), self._value_scale)
-        return max(gap, iterate.residual / self._trace) <= self._request.tolerance
+        return max(gap, iterate.residual / self._scale) <= self._request.tolerance
 
     def _imbalance(self, iterate: _Iterate) -> float:
         """The factor for the stride that makes the primal and dual parts equally large."""
-        size = max(math.sqrt(iterate.primal @ iterate.primal), 1e-3 * self._trace)
+        size = max(math.sqrt(iterate.primal @ iterate.primal), 1e-3 * self._scale)
         factor = _BALANCE * size / max(self._cone.slack_norm, 1e-300)
-        too_far = not 1e-4 < factor * self._stride * self._cost_norm / self._trace < 1e6
+        too_far = not 1e-4 < factor * self._stride * self._cost_norm / self._scale < 1e6
         return 1.0 if 0.5 < factor < 2 or too_far else min(max(factor, 0.1), 10.0)
 
     def _solution(self, iterate: _Iterate, iterations: int) -> Solution:
@@ -188,7 +176,7 @@ class _Splitting:
             float(self._cost @ iterate.primal),
             normal.multipliers() / stride,
             iterate.factors,
-            iterate.residual / self._trace,
+            iterate.residual / self._scale,
             self._converged(iterate, bound),
             iterations,
         )

@@ -91,7 +91,9 @@ def _is_exactly_zero(polynomial: Polynomial, root: Verified, verifier: Verifier)
     restrictions = [{i: Polynomial() for i, x in enumerate(root.centre) if x == 0}]
     if polynomial.degree == 1:
         pivot = max(polynomial.variables())
-        solved = Polynomial.variable(pivot) - polynomial * (1 / Fraction(polynomial.terms[(pivot,)]))
+        solved = Polynomial.variable(pivot) - polynomial * (
+            1 / Fraction(polynomial.terms[(pivot,)])
+        )
         restrictions.append({pivot: solved})
     return any(
         images and not polynomial.substitute(images) and _has_root_on(images, root, verifier)

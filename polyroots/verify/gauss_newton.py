@@ -12,7 +12,7 @@ _STEPS = 60
 _PATIENCE = 8  # steps without halving the residual, after which a candidate is left
 _HALVINGS = 4
 _SETTLED = 1e-15
-_WORTH_VERIFYING = 1e-9
+_WORTH_VERIFYING = 1e-7
 _SMALLEST_SIZE = 1e-3  # of a scaled coordinate, when weighing equations
 
 
@@ -45,7 +45,8 @@ def _step(system: FloatSystem, points: Matrix) -> tuple[Matrix, Matrix]:
     jacobians = np.nan_to_num(jacobians, posinf=0.0, neginf=0.0)
     left, singular, right = np.linalg.svd(jacobians, full_matrices=False)
     norms = np.linalg.norm(values, axis=1)
-    gains = singular / (singular**2 + (1e-2 * norms[:, None]) ** 2 + 1e-30)
+    damping = np.minimum(1e-2 * norms, 10 * norms**2)  # it must fade fast, for multiple roots
+    gains = singular / (singular**2 + damping[:, None] ** 2 + 1e-30)
     moves = np.einsum("bk,bki->bi", np.einsum("be,bek->bk", values, left) * gains, right) * sizes
     reached = norms
     for _ in range(_HALVINGS):

@@ -22,11 +22,12 @@ from polyroots.arrays import Matrix
 from polyroots.control import Control
 from polyroots.verify.krawczyk import approximate_solve
 
-_DEFLATIONS = 3
+_DEFLATIONS = 4
 _LARGEST_DEFLATED = 48  # variables
 _STEPS_BEFORE_DEFLATION = 12
 _PLAIN_STEPS = 4000
 _PATIENCE = 12
+_FARTHEST = 1e3
 _HIGHEST_PRECISION = 40_000
 
 
@@ -39,11 +40,17 @@ class Refined:
 
 
 class _Descent:
-    """Levenberg-Marquardt in scaled variables, damped by the residual itself."""
+    """Gauss-Newton in scaled variables; if `damped`, Levenberg-Marquardt with the residual."""
 
     def __init__(
-        self, system: BallSystem, point: Sequence[Any], sizes: Sequence[Any], control: Control
+        self,
+        system: BallSystem,
+        point: Sequence[Any],
+        sizes: Sequence[Any],
+        damped: bool,
+        control: Control,
     ) -> None:
+        self._damped = damped
         self.system, self.point, self.sizes = system, list(point), list(sizes)
         self._control = control
         self._weights = [(1 / m).mid() if m > 0 else arb(1) for m in system.magnitudes(sizes)]
@@ -68,7 +75,7 @@ class _Descent:
         self._best = min(self._best, self.residual)
         jacobian = self._scaled_jacobian()
         normal = jacobian.transpose() * jacobian
-        damping = self.residual**2 + arb(2) ** (32 - ctx.prec)
+        damping = self._damped * self.residual**2 + arb(2) ** (32 - ctx.prec)
         for k in range(len(self.point)):
             normal[k, k] += damping
         move = approximate_solve(normal, jacobian.transpose() * arb_mat([[v] for v in values]))
@@ -77,6 +84,10 @@ class _Descent:
             return
         self.length = max(abs(m) for m in move.entries())
         self.point = [(x - m * s).mid() for x, m, s in zip(self.point, move.entries(), self.sizes)]
+
+    def wandered(self) -> bool:
+        """Towards infinity the residual can fall for ever."""
+        return any(abs(x) > _FARTHEST * size for x, size in zip(self.point, self.sizes))
 
     def settled(self, residual_bits: int, bits: int) -> bool:
         return bool(self.residual < arb(2) ** -residual_bits and self.length < arb(2) ** -bits)
@@ -90,10 +101,24 @@ def refine(
     A near miss such as (x − 1)² + 1e-20 is as small as the coefficients are long, so the residual
     must fall far below that.
     """
+    # Damping keeps a point in place on a curve of roots, but stalls at a root of high multiplicity.
+    return _refine(system, start, sizes, bits, True, control) or _refine(
+        system, start, sizes, bits, False, control
+    )
+
+
+def _refine(
+    system: BallSystem,
+    start: Sequence[Any],
+    sizes: Sequence[Any],
+    bits: int,
+    damped: bool,
+    control: Control,
+) -> Refined | None:
     residual_bits = max(160 + 3 * system.height, bits + 16)
     precision = 2 * residual_bits + 64
     with ctx.workprec(precision):
-        plain = descent = _Descent(system, start, sizes, control)
+        plain = descent = _Descent(system, start, sizes, damped, control)
         for depth in range(_DEFLATIONS + 1):
             earlier = None
             for step in range(2 * _STEPS_BEFORE_DEFLATION):
@@ -109,13 +134,13 @@ def refine(
                 break
             descent = deflated
     for _ in range(_PLAIN_STEPS):
-        if plain.stalled >= _PATIENCE or precision > _HIGHEST_PRECISION:
+        if plain.stalled >= _PATIENCE or plain.wandered() or precision > _HIGHEST_PRECISION:
             return None
         with ctx.workprec(precision):
             plain.step()
             if plain.settled(residual_bits, bits):
                 return Refined(plain.point, plain.length)
-            if plain.residual < arb(2) ** (48 - precision // 2):
+            if plain.residual < arb(2) ** (48 - precision // 2):  # the normal equations square it
                 precision *= 2
     return None
 
@@ -124,7 +149,9 @@ def _deflate(descent: _Descent, earlier: Matrix, depth: int, control: Control) -
     """Add the equations J·B·λ = 0, h·λ = 1, which make the root less singular."""
     system, jacobian = descent.system, descent.float_jacobian()
     before, now = (np.linalg.svd(matrix, compute_uv=False) for matrix in (earlier, jacobian))
-    rank = int(np.sum((now > 0.7 * before) & (now > 1e-14 * now[0])))  # the others are still falling
+    rank = int(
+        np.sum((now > 0.7 * before) & (now > 1e-14 * now[0]))
+    )  # the others are still falling
     count = system.variables
     if rank == count or count + rank + 1 > _LARGEST_DEFLATED:
         return None
@@ -149,5 +176,6 @@ def _deflate(descent: _Descent, earlier: Matrix, depth: int, control: Control) -
         BallSystem(equations, count + rank),
         descent.point + values,
         descent.sizes + [arb(1)] * rank,
+        False,
         control,
     )

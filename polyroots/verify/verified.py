@@ -72,7 +72,9 @@ class RootList:
         row = same[0] if same else len(self._roots)
         if not same:
             if row == len(self._points):
-                self._points, self._reaches = (np.vstack([a, a]) for a in (self._points, self._reaches))
+                self._points, self._reaches = (
+                    np.vstack([a, a]) for a in (self._points, self._reaches)
+                )
             self._roots.append(root)
         elif _knowledge(root) <= _knowledge(self._roots[row]):
             return False

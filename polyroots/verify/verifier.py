@@ -60,7 +60,9 @@ class Verifier:
 
     def verify(self, candidate: Vector | Sequence[Any], extra_bits: int = 0) -> Verified | None:
         """The root that the candidate leads to, or None. Side conditions are not looked at."""
-        start = [arb(x) for x in (candidate.tolist() if isinstance(candidate, np.ndarray) else candidate)]
+        start = [
+            arb(x) for x in (candidate.tolist() if isinstance(candidate, np.ndarray) else candidate)
+        ]
         bits, surplus = self.bits + extra_bits, len(self.balls.equations) - len(start)
         if surplus <= 0 and (root := self._regular(start, bits)) is not None:
             return root
@@ -117,7 +119,11 @@ class Verifier:
         if root is None:
             return None
         exact = self.as_rational(root)
-        return None if exact is None else replace(root, centre=exact, radii=tuple(2 * r for r in root.radii))
+        return (
+            None
+            if exact is None
+            else replace(root, centre=exact, radii=tuple(2 * r for r in root.radii))
+        )
 
     def as_rational(self, root: Verified) -> tuple[Fraction, ...] | None:
         """A simple rational point in the root's box that solves every equation exactly."""
@@ -172,7 +178,7 @@ class Verifier:
     def backward_error(self, centre: Sequence[Fraction | float]) -> float:
         """The largest |p(x)| / Σ|terms of p at x|, at the point rounded to doubles."""
         with ctx.workprec(2 * _DOUBLE_BITS):
-            point = [to_ball(float(x) if abs(x) > 1e-300 else x) for x in centre]
+            point = [to_ball(float(x) if abs(float(x)) > 1e-300 else x) for x in centre]
             sizes = self.balls.magnitudes([abs(x) for x in point])
             pairs = zip(self.balls.values(point), sizes)
             return max((float(abs(v.mid()) / s) for v, s in pairs if s > 0), default=0.0)

@@ -1,0 +1,39 @@
+import re
+from fractions import Fraction
+
+import pytest
+from support import SHARED, SYSTEMS, command, needs_shared, parse
+
+from polyroots import read_system
+
+
+@pytest.mark.parametrize("path", sorted(SYSTEMS.glob("*.txt")), ids=lambda path: path.stem)
+def test_shipped_systems_are_what_generate_writes(path):
+    sized = re.fullmatch(r"([a-z]+)([0-9]+)", path.stem)
+    assert command("generate", *(sized.groups() if sized else [path.stem])).out == path.read_text()
+    assert path.read_text().startswith("# ")
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("family", "size"), [("katsura", 6), ("cyclic", 7), ("eco", 8), ("noon", 4)]
+)
+def test_families_equal_the_databases(family, size):
+    def normalized(system):
+        return {frozenset((p.primitive(), -p.primitive())) for p in system.equations}
+
+    ours = parse(command("generate", family, size).out)
+    assert normalized(ours) == normalized(read_system(SHARED / "database" / f"{family}{size}"))
+
+
+def test_the_arm_reaches_its_stated_pose():
+    tangents = [Fraction(1, 2), Fraction(1, 3), Fraction(2), Fraction(1, 2)]
+    point = [(1 - t * t) / (1 + t * t) for t in tangents] + [2 * t / (1 + t * t) for t in tangents]
+    assert [p(point) for p in read_system(SYSTEMS / "arm6r.txt").equations] == [0] * 8
+
+
+@pytest.mark.parametrize(
+    "arguments", [["katsura"], ["cyclic", 1], ["kinetics", 3], ["nonesuch", 3]]
+)
+def test_bad_requests(arguments):
+    assert command("generate", *arguments).code == 2
