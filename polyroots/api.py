@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from polyroots.algebra.system import Condition, Problem, System
-from polyroots.control import Control, Level, Listener
+from polyroots.control import Control, Level, Listener, core_count
 from polyroots.errors import InputError
 from polyroots.formats import values
 from polyroots.formats.reading import read_file, read_objects, read_text
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 MOST_DIGITS = 10_000
 MOST_ORDER = 500
+MOST_WORKERS = 1024
 _LOG = logging.getLogger("polyroots")
 _LOG_LEVELS = {"progress": logging.DEBUG, "step": logging.INFO, "notice": logging.WARNING}
 
@@ -63,6 +64,7 @@ def find_real_roots(
     digits: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
+    workers: int | None = None,
 ) -> Roots:
     """Find the real roots of a polynomial system.
 
@@ -89,6 +91,8 @@ def find_real_roots(
         One seed gives one answer.
     time_limit
         Seconds after which the roots found so far are returned, with `stopped` set.
+    workers
+        Threads for completion; by default one for each core. The answer does not depend on it.
 
     Raises
     ------
@@ -106,6 +110,7 @@ def find_real_roots(
         solver=solver,
         digits=digits,
         seed=seed,
+        workers=workers,
     )
     return plan.solve(system, options, control)
 
@@ -150,6 +155,7 @@ def root_options(system: System, **given: Any) -> Options:
         solver=values.choice(given["solver"], "solver", SOLVERS),
         digits=optional_whole("digits", MOST_DIGITS),
         seed=values.whole(given["seed"], "seed", 0),
+        workers=optional_whole("workers", MOST_WORKERS) or core_count(),
     )
 
 

@@ -16,7 +16,7 @@ Side = Fraction | None  # None: no bound on this side
 
 _BITS = 40  # bounds are rounded outward to this many, so that they stay short
 _PASSES = 4
-_SHORT = 40
+_SHORT = 3
 _EXACT_INVERSE_UP_TO = 60
 
 
@@ -111,7 +111,7 @@ def derive_ranges(
     if state.open_sides():  # bounds on large dense constraints are costly, and too wide to help
         unproductive = 0
     else:
-        nonnegative = [p for p in nonnegative if len(p.terms) <= _SHORT]
+        nonnegative = [p for p in nonnegative if len(p.terms) <= _SHORT or p.degree == 1]
         unproductive = _PASSES // 2
     while unproductive < _PASSES and not state.empty:
         before = state.open_sides()
@@ -162,7 +162,7 @@ class _Propagation:
             quadric.terms.get((i,), 0) * centre[i] for i in own
         ) / Fraction(2)
         self.empty |= peak < 0
-        widths = {i: 2 * root_above(Fraction(max(peak, 0)) * inverse[i][i], 2) for i in own}
+        widths = {i: 2 * root_above(max(Fraction(peak), Fraction(0)) * inverse[i][i], 2) for i in own}
         for i, width in widths.items():
             self.narrow(i, -round_up(width / 2 - centre[i]), round_up(centre[i] + width / 2))
         if peak <= 0:

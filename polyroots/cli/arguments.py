@@ -87,6 +87,7 @@ def _solve(parser: Any) -> None:
     parser.add_argument("--radius", metavar="R", help="only roots within R of the origin")
     parser.add_argument("--digits", type=int, metavar="D", help="significant digits of each root")
     _running(parser)
+    parser.add_argument("--workers", type=int, metavar="N", help="threads; by default all cores")
     _formats(parser, "table", "json")
 
 

@@ -33,12 +33,22 @@ class Findings:
         )
         self.roots = RootList(self.verifier.units)
         self.excluded = RootList(self.verifier.units)  # roots that fail a condition or the region
+        self.of_stage = RootList(self.verifier.units)  # those that the running stage found itself
         self._refused: list[Matrix] = []
         self.completeness: Completeness = "partial"
         self.reason = ""  # what the claim of completeness rests on, or why there is none
         self.conditions_proved = True
         self.infinite: bool | None = None
         self.distance_bound = 0.0
+
+    def begin_stage(self) -> None:
+        self.of_stage = RootList(self.verifier.units)
+
+    def missed_by_stage(self) -> int:
+        """How many regular roots only an earlier stage has found."""
+        if len(self.of_stage) == len(self.roots):
+            return 0
+        return sum(root.isolated is True and not self.of_stage.near(root.point) for root in self.roots)
 
     def claim(self, completeness: Completeness, reason: str) -> None:
         self.completeness, self.reason = completeness, reason
@@ -50,6 +60,7 @@ class Findings:
         if verdict.root is None:
             self.excluded.add(root)
             return None
+        self.of_stage.add(verdict.root)
         if self.roots.add(verdict.root):
             self._control.tell("progress", f"{len(self.roots)} real roots so far")
         if verdict.root.isolated is False:

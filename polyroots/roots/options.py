@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-METHODS = ("auto", "spectral")
+METHODS = ("auto", "spectral", "homotopy")
 
 
 @dataclass(frozen=True)
@@ -18,3 +18,4 @@ class Options:
     solver: str = "splitting"
     digits: int | None = None
     seed: int = 0
+    workers: int = 1

@@ -11,6 +11,7 @@ from polyroots.algebra.system import System
 from polyroots.control import Control, OutOfTime
 from polyroots.errors import Interrupted
 from polyroots.roots.findings import Findings
+from polyroots.roots.homotopy.completion import Completion
 from polyroots.roots.nearest import NearestSearch
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
@@ -44,11 +45,12 @@ class _Plan:
     @contextmanager
     def _stage(self, name: str) -> Iterator[None]:
         self._control.tell("progress", f"{name} stage")
-        start, before = time.perf_counter(), len(self._findings.roots)
+        start = time.perf_counter()
+        self._findings.begin_stage()
         try:
             yield
         finally:
-            found = len(self._findings.roots) - before
+            found = len(self._findings.of_stage)
             self._stages.append(Stage(name, found, time.perf_counter() - start))
 
     def run(self) -> None:
@@ -56,6 +58,10 @@ class _Plan:
         if presolved.subspace.inconsistent or not presolved.subspace.free or presolved.ranges.empty:
             with self._stage("presolve"):
                 self._finish_exactly()
+            return
+        if self._options.method == "homotopy":
+            with self._stage("homotopy"):
+                Completion(presolved, self._findings, self._options, self._control).run()
             return
         with self._stage("spectral"):
             self._spectral(Budget.alone(self._options))

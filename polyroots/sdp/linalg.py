@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
+from polyroots.blas import single_thread
 
 _PARTIAL_FROM = 64  # rows from which computing a few eigenpairs beats computing all
 _LANCZOS_FROM = 400
 _LANCZOS_TOLERANCE = 1e-10
+_THREADS_MATTER_FROM = 16
 _THREADS_FROM = 700  # below this, waking BLAS threads costs more than they give
 _SCIPY_CHOLESKY_FROM = 300
 
@@ -23,22 +25,12 @@ def eigenvalue_work(size: int) -> float:
     return 1e-4 + 8e-8 * size**2 + 4e-11 * size**3
 
 
-@cache
-def _thread_pools(with_scipy: bool) -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    if with_scipy:
-        import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be seen)
-    return ThreadpoolController()
-
-
 @contextmanager
 def threads_for(size: int) -> Iterator[None]:
     """Keep BLAS to one thread while working on small matrices."""
-    if size >= _THREADS_FROM:
-        yield
-        return
-    with _thread_pools(size >= _PARTIAL_FROM).limit(limits=1):
+    if size >= _PARTIAL_FROM:
+        import scipy.linalg  # noqa: F401  (its own BLAS must be loaded before it can be limited)
+    with single_thread() if _THREADS_MATTER_FROM <= size < _THREADS_FROM else nullcontext():
         yield
 
 

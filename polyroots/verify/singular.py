@@ -13,9 +13,9 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import acb, arb, ctx
 
-from polyroots.algebra.balls import BallSystem
+from polyroots.algebra.balls import BallSystem, matrix_type
 from polyroots.algebra.constants import approximate
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import Matrix
@@ -60,29 +60,32 @@ class _Descent:
 
     def _scaled_jacobian(self) -> Any:
         rows = self.system.jacobian(self.point).tolist()
-        return arb_mat(
+        return matrix_type(self.point)(
             [[e * w * s for e, s in zip(row, self.sizes)] for row, w in zip(rows, self._weights)]
         ).mid()
 
     def float_jacobian(self) -> Matrix:
-        return np.array([[float(e) for e in row] for row in self._scaled_jacobian().tolist()])
+        plain = complex if isinstance(self.point[0], acb) else float
+        return np.array([[plain(e) for e in row] for row in self._scaled_jacobian().tolist()])
 
     def step(self) -> None:
         self._control.spend(self.system.work * (1 + ctx.prec / 1000))
         values = [(v * w).mid() for v, w in zip(self.system.values(self.point), self._weights)]
-        self.residual = max(abs(v) for v in values)
+        self.residual = max(abs(v).mid() for v in values)
         self.stalled = 0 if self.residual < self._best * 0.75 else self.stalled + 1
         self._best = min(self._best, self.residual)
         jacobian = self._scaled_jacobian()
-        normal = jacobian.transpose() * jacobian
+        adjoint = jacobian.transpose()
+        adjoint = adjoint.conjugate() if isinstance(self.point[0], acb) else adjoint
+        normal = adjoint * jacobian
         damping = self._damped * self.residual**2 + arb(2) ** (32 - ctx.prec)
         for k in range(len(self.point)):
             normal[k, k] += damping
-        move = approximate_solve(normal, jacobian.transpose() * arb_mat([[v] for v in values]))
+        move = approximate_solve(normal, adjoint * matrix_type(self.point)([[v] for v in values]))
         if move is None:
             self.stalled = _PATIENCE
             return
-        self.length = max(abs(m) for m in move.entries())
+        self.length = max(abs(m).mid() for m in move.entries())
         self.point = [(x - m * s).mid() for x, m, s in zip(self.point, move.entries(), self.sizes)]
 
     def wandered(self) -> bool:
@@ -156,7 +159,7 @@ def _deflate(descent: _Descent, earlier: Matrix, depth: int, control: Control) -
     if rank == count or count + rank + 1 > _LARGEST_DEFLATED:
         return None
     mixing = np.random.default_rng(depth).integers(-99, 100, size=(count, rank + 1))
-    kernel = np.linalg.svd(jacobian @ mixing)[2][-1]
+    kernel = np.linalg.svd(jacobian @ mixing)[2][-1].conj()
     pivot = int(np.abs(kernel).argmax())
     unknowns = [Polynomial.variable(count + k) for k in range(rank)]
     unknowns.insert(pivot, Polynomial.constant(1))
@@ -166,12 +169,13 @@ def _deflate(descent: _Descent, earlier: Matrix, depth: int, control: Control) -
         for row, size in zip(mixing, descent.sizes)
     ]
     equations = [approximate(p, count, system.constants, ctx.prec) for p in system.equations]
+    control.spend(20 * system.work)
     equations += [
         along
         for p in equations
         if (along := Polynomial.sum(d * direction[i] for i, d in p.gradient().items()))
     ]
-    values = [arb(v) for v in np.delete(kernel / kernel[pivot], pivot).tolist()]
+    values = [type(descent.point[0])(v) for v in np.delete(kernel / kernel[pivot], pivot).tolist()]
     return _Descent(
         BallSystem(equations, count + rank),
         descent.point + values,

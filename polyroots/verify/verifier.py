@@ -29,6 +29,7 @@ _DOUBLE_BITS = 64
 _PRECISION_DOUBLINGS = 5
 _LARGEST_DENOMINATOR = 10**12
 _LINEAR_TAIL = 2**12  # a multiple root can be this many last steps away
+_SIMPLE_DENOMINATOR, _SIMPLE_DISTANCE = 100, Fraction(1, 10**5)
 _FULL_RANK = 1e-11
 _LARGEST_DOUBLE = 1e308
 _OUT_OF_RANGE = "a root is beyond 1e308, the range of double precision; rescale the variables"
@@ -69,7 +70,9 @@ class Verifier:
         if surplus > 0 and (root := self._rational(start, bits)) is not None:
             return root
         deep = bits + 32 + self.balls.height
-        refined = singular.refine(self.balls, start, self.sizes(start), deep, self._control)
+        refined = self._simple_point(start, deep) or singular.refine(
+            self.balls, start, self.sizes(start), deep, self._control
+        )
         if refined is None:
             return None
         # A tight cluster looks like a multiple root until the refinement has resolved it.
@@ -81,6 +84,17 @@ class Verifier:
         if root is not None and surplus > 0 and self._regular(refined.point, bits) is not None:
             return replace(root, multiplicity=1, isolated=True)
         return root
+
+    def _simple_point(self, start: list[Any], bits: int) -> singular.Refined | None:
+        """Multiple roots often lie at simple fractions, where no refinement is needed."""
+        rough = [midpoint(x) for x in start]
+        guess = [x.limit_denominator(_SIMPLE_DENOMINATOR) for x in rough]
+        sizes = map(midpoint, self.sizes(start))
+        close = all(abs(g - x) <= _SIMPLE_DISTANCE * s for g, x, s in zip(guess, rough, sizes))
+        if self.system.constants or not close or not all(p.vanishes_at(guess) for p in self.balls.equations):
+            return None
+        with ctx.workprec(4 * bits):
+            return singular.Refined([to_ball(x).mid() for x in guess], arb(0))
 
     def _regular(self, start: list[Any], bits: int) -> Verified | None:
         """Krawczyk's test on the best square part, which is all of a square system."""
@@ -102,14 +116,20 @@ class Verifier:
                     if attempt > 0:
                         return None
                     continue
-                if len(square.rows) < len(self.balls.equations) and self._misses(point, radii):
+                if len(square.rows) < len(self.balls.equations) and self.misses(point, radii):
                     return None
                 root = self._root(point, radii, True)
             if root is not None and self._accurate(root, bits):
                 return replace(root, multiplicity=1 if isolated else None, isolated=isolated)
         return None
 
-    def _misses(self, point: list[Any], radii: list[Any]) -> bool:
+    def rules_out(self, enclosure: Verified) -> bool:
+        """Whether some equation is proved not to vanish in the box."""
+        with ctx.workprec(2 * _DOUBLE_BITS):
+            radii = [to_ball(radius).upper() for radius in enclosure.radii]
+            return self.misses([to_ball(x) for x in enclosure.centre], radii)
+
+    def misses(self, point: list[Any], radii: list[Any]) -> bool:
         box = [x + arb(0, radius) for x, radius in zip(point, radii)]
         return any(value != 0 for value in self.balls.values(box))
 

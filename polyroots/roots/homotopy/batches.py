@@ -1,0 +1,88 @@
+"""One task: track some paths, and keep only what the collector needs of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from polyroots.algebra.compiled import CompiledSystem
+from polyroots.arrays import Matrix, Vector
+from polyroots.roots.homotopy.endgame import read_ends
+from polyroots.roots.homotopy.starts import Start
+from polyroots.roots.homotopy.tracking import ENDGAME, WIDE_COST, Care, Ending, Ends
+from polyroots.verify.batch import Discs, certify
+
+_FINGERPRINT_FLOOR = 1e-3
+_WORTH_CERTIFYING = 1e-4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Each path is `regular` (with a disc), `open` (with its end), or neither: it diverges.
+
+    `doubtful` are diverging paths that double precision could not follow to the end of the range.
+    """
+
+    paths: Vector
+    regular: Vector
+    discs: Discs
+    open: Vector
+    open_ends: Ends
+    doubtful: Vector
+    doubtful_ends: Ends
+    fingerprints: Vector
+    steps: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs; it pickles."""
+
+    target: CompiledSystem
+    start: Start
+
+    def track(self, care: Care, paths: Vector, stop: Vector) -> Outcome:
+        starts, steps = self.start.solutions(paths, care, stop)
+        return self._outcome(paths, self.start.homotopy.track(starts, care, stop), care, steps)
+
+    def resume(self, item: tuple[Vector, Ends], stop: Vector) -> Outcome:
+        """Go on in double-double from where double precision was still sound."""
+        paths, ends = item
+        point, _, time = ends.earlier
+        return self._outcome(paths, self.start.homotopy.track(point, ENDGAME, stop, time), ENDGAME, 0, ends)
+
+    def _outcome(self, paths: Vector, ends: Ends, care: Care, steps: int, before: Ends | None = None) -> Outcome:
+        reading = read_ends(ends)
+        tried = np.flatnonzero(reading.converging & (reading.errors < _WORTH_CERTIFYING))
+        discs = certify(self.target, reading.limits[tried])
+        # The root must be this path's limit, and not a neighbour that Newton's method fell into.
+        moved = np.abs(discs.centres - reading.limits[tried]) / (np.abs(discs.centres) + 1.0)
+        kept = discs.certified & (moved.max(axis=1, initial=0.0) < 30 * reading.errors[tried] + 1e-11)
+        unexplained = ~reading.diverging
+        if before is not None:
+            # A path that diverged in double precision still does, unless it is now seen to level off.
+            last, earlier, old = (np.abs(p).max(axis=1) for p in (ends.last[0], ends.earlier[0], before.last[0]))
+            no_further = ~(ends.last[2] > before.last[2] + 1)
+            unexplained &= ~(read_ends(before).diverging & (no_further | ((last > old) & (last > 1.5 * earlier) & ~reading.converging)))
+        unexplained[tried[kept]] = False
+        doubtful = reading.diverging & (ends.ending != Ending.FAR) & (not care.wide)
+        return Outcome(
+            paths,
+            paths[tried[kept]],
+            Discs(*(part[kept] for part in vars(discs).values())),
+            paths[unexplained],
+            ends[unexplained],
+            paths[doubtful],
+            ends[doubtful],
+            fingerprints(ends.checkpoint),
+            (steps + ends.steps) * (WIDE_COST if care.wide else 1),
+        )
+
+
+def fingerprints(points: Matrix) -> Vector:
+    """One complex number that changes with any coordinate's leading digits."""
+    with np.errstate(all="ignore"):
+        sizes = np.abs(points) + _FINGERPRINT_FLOOR
+        weights = np.exp(1j * np.arange(1, 2 * points.shape[1] + 1) ** 2.0).reshape(2, -1)
+        return np.asarray(np.einsum("pi,i->p", points / sizes, weights[0]) + np.einsum("pi,i->p", np.log(sizes), weights[1]))

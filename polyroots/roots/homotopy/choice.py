@@ -1,0 +1,148 @@
+"""The square system to track, and the start system that reaches its roots at the least cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from polyroots.algebra.compiled import CompiledSystem
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.control import Control
+from polyroots.roots.homotopy.cells import mixed_cells, with_constants
+from polyroots.roots.homotopy.polyhedral import Polyhedral
+from polyroots.roots.homotopy.products import Multihomogeneous, TotalDegree, best_grouping, degrees_of
+from polyroots.roots.homotopy.starts import Start
+from polyroots.roots.homotopy.tracking import FAST, step_work
+from polyroots.roots.homotopy.batches import Job
+from polyroots.roots.homotopy.monodromy import Monodromy, solve_generic
+from functools import partial
+from polyroots.workers import Workers
+
+STEPS_A_PATH = 90
+MOST_PATHS = 2**60
+_COUNTLESS = 10**100
+_MONODROMY_FROM = 1.2  # work
+_LEGS_OF_MONODROMY = 5  # paths tracked for each root
+_MONODROMY_WORK = 10.0  # for one leg
+_SAMPLE = 24
+_QUICK_CELL_WORK = 0.6
+_GROUPING_SHARE = 0.04
+_SURPLUS_COST = 2.0  # a path beyond the best bound diverges, which takes this much longer
+_CHEAP_WORK = 0.05  # up to here the tightest bound is taken, whatever it costs
+_CELL_SHARE = 0.3
+_LONGEST_CELL_WORK = 120.0
+_MIXING = 2**16
+
+
+def squared(equations: Sequence[Polynomial], variables: int, random: np.random.Generator) -> list[Polynomial]:
+    """Add random multiples of the surplus equations, which are those of lowest degree."""
+    if len(equations) == variables:
+        return list(equations)
+    ranked = sorted(equations, key=lambda p: -p.degree)
+    levelled = [p * (Fraction(2) ** -p.rounded()[1]) for p in ranked]
+    weights = random.integers(_MIXING, 2 * _MIXING, (variables, len(ranked))) * random.choice((-1, 1), (variables, len(ranked)))
+    return [
+        Polynomial.sum([own * _MIXING, *(p * int(w) for p, w in zip(levelled[variables:], row))])
+        for own, row in zip(levelled, weights)
+    ]
+
+
+@dataclass(frozen=True)
+class Option:
+    """A start system that has been counted, but not yet built."""
+
+    name: str
+    count: int
+    path_work: float
+    build: Callable[[np.random.Generator], Start]
+
+    @property
+    def work(self) -> float:
+        return min(self.count, _COUNTLESS) * self.path_work
+
+
+class Chooser:
+    """Counts the start systems, spending on each only a share of what it might save."""
+
+    def __init__(
+        self, target: CompiledSystem, random: np.random.Generator, workers: Workers, control: Control
+    ) -> None:
+        self._target, self._random, self._workers, self._control = target, random, workers, control
+        self._path_work = STEPS_A_PATH * step_work(target.support)
+        bezout = math.prod(degrees_of(target.support))
+        self._options = [Option(TotalDegree.name, bezout, self._path_work, partial(TotalDegree, target))]
+        self._add_grouping()
+
+    @property
+    def tightest(self) -> Option:
+        """The option with the lowest bound on the number of roots."""
+        return min(self._options, key=lambda option: (option.count, option.work))
+
+    @property
+    def cheapest(self) -> Option:
+        tightest = self.tightest
+
+        def cost(option: Option) -> float:
+            surplus = min(option.count - tightest.count, _COUNTLESS)
+            return option.work + _SURPLUS_COST * option.path_work * surplus
+
+        return tightest if tightest.work < _CHEAP_WORK else min(self._options, key=cost)
+
+    def choose(self) -> Option:
+        allowed = min(max(_CELL_SHARE * self.cheapest.work, _CHEAP_WORK), _LONGEST_CELL_WORK)
+        if self.cheapest.work < _MONODROMY_FROM:
+            self._add_cells(allowed)
+            return self.cheapest
+        # Equal supports make the cells slow, and their volume is then near the product count.
+        unmixed = len({frozenset(terms) for terms in self._target.support}) == 1
+        counted = not unmixed and self._add_cells(min(allowed, _QUICK_CELL_WORK))
+        if self.cheapest.work >= _MONODROMY_FROM and (found := self._monodromy()) is not None:
+            return found
+        if not counted:
+            self._add_cells(allowed)
+        return self.cheapest
+
+    def _add_grouping(self) -> None:
+        target, total = self._target, self._options[0]
+        if total.work <= _CHEAP_WORK:
+            return
+        grouping = best_grouping(target.support, target.variables, _GROUPING_SHARE * total.work)
+        if grouping is not None and grouping.count < total.count:
+            work = self._path_work * (1 + grouping.entries / len(target.high)) / 2
+            build = partial(Multihomogeneous, target, grouping)
+            self._options.append(Option(Multihomogeneous.name, grouping.count, work, build))
+
+    def _add_cells(self, work: float) -> bool:
+        """Whether the mixed volume is now known."""
+        target = self._target
+        support = with_constants(target.support)
+        if all(
+            sum(len(m) == degree and m[0] == m[-1] for m in terms if m) == target.variables
+            for terms, degree in zip(support, degrees_of(support))
+        ):
+            return True  # every Newton polytope is a simplex, so it is the total degree
+        found = mixed_cells(support, self._random, work, self._workers, self._control)
+        if found is not None:
+            build = partial(Polyhedral, target, *found)
+            self._options.append(Option(Polyhedral.name, int(found[1].sum()), 2 * self._path_work, build))
+        return found is not None
+
+    def _monodromy(self) -> Option | None:
+        """Worth trying where a sample shows that nearly all of the cheapest option's paths diverge."""
+        option = self.cheapest
+        if option.count < MOST_PATHS:
+            paths = self._random.integers(option.count, size=_SAMPLE)
+            job = Job(self._target, option.build(self._random))
+            (outcome,) = self._workers.map(partial(job.track, FAST), [np.sort(paths)])
+            self._control.spend(_SAMPLE * option.path_work)
+            if len(outcome.regular) > _SAMPLE // 4:
+                return None
+        most = min(option.work / self._path_work / _LEGS_OF_MONODROMY, _MONODROMY_WORK / self._path_work)
+        generic = solve_generic(self._target, int(most), self._random, self._workers, self._control)
+        if generic is None:
+            return None
+        return Option(Monodromy.name, len(generic.roots), self._path_work, partial(Monodromy, self._target, generic))

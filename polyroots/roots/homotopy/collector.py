@@ -1,0 +1,185 @@
+"""From the ends of paths to verified real roots of the system as given."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from flint import acb, arb, ctx
+
+from polyroots.algebra.balls import BallSystem
+from polyroots.algebra.polynomial import Monomial, Polynomial
+from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.control import Control
+from polyroots.roots.findings import Findings
+from polyroots.roots.presolve import Presolved
+from polyroots.verify import singular
+from polyroots.verify.batch import Discs, overlapping
+from polyroots.verify.krawczyk import Square, krawczyk, newton
+from polyroots.verify.multiplicity import multiplicity
+from polyroots.verify.verified import Verified
+from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR
+
+_FULL_ACCURACY = 8 * EPSILON
+_PRECISION = 256
+_CLUSTER = 1e-11  # the least relative radius within which singular ends are one
+_REAL = 1e-9
+_OPTIONAL_WORK = 0.02
+_EXACT_RANK = 1e-11  # tolerance of the multiplicity test at a fully refined root
+
+
+@dataclass
+class Singularities:
+    """What became of the ends that are not regular roots."""
+
+    isolated: int = 0  # paths that end at isolated multiple roots
+    on_components: int = 0  # paths that end on a complex curve or surface
+    unclear: int = 0
+
+
+class Collector:
+    """`square` is the system that is tracked: the given one, or random combinations of it."""
+
+    def __init__(
+        self, presolved: Presolved, square: Sequence[Polynomial], findings: Findings, control: Control
+    ) -> None:
+        self._presolved, self._square, self._findings = presolved, square, findings
+        self._verifier, self._units, self._control = findings.verifier, findings.verifier.units, control
+        self._is_given = len(presolved.equations) == presolved.variables
+        self._rounded: dict[int, list[dict[Monomial, float]]] = {}
+        self.undecided = 0  # real roots of `square` that could be neither listed nor ruled out
+
+    def take_regular(self, discs: Discs) -> None:
+        centres, radii = (part[discs.real].real * self._units for part in (discs.centres, discs.radii))
+        residuals = discs.residuals[discs.real]
+        accurate = ((centres == 0) | (radii <= _FULL_ACCURACY * np.abs(centres))).all(axis=1)
+        accurate &= (residuals <= LARGEST_BACKWARD_ERROR) & np.isfinite(centres).all(axis=1)
+        for centre, radius, residual, good in zip(centres, radii, residuals.tolist(), accurate):
+            root = Verified(tuple(centre.tolist()), tuple((radius + 5e-324).tolist()), True, residual, 1, True)
+            if good and self._is_given and not self._verifier.wants_digits:
+                self._findings.accept(root)
+            else:
+                self._take_real(root)
+
+    def _take_real(self, enclosure: Verified) -> None:
+        """A proved real root of `square`, which needs more digits or may miss the other equations."""
+        self._control.spend()
+        if not self._is_given and self._verifier.rules_out(enclosure):
+            return
+        root = self._verifier.verify(enclosure.point)
+        if root is not None and root.overlaps(enclosure):
+            self._findings.accept(root)
+        elif self._is_given or not self._ruled_out_precisely(enclosure.point):
+            self.undecided += 1
+
+    @cached_property
+    def _balls(self) -> Square:
+        presolved = self._presolved
+        if self._is_given:
+            return Square.whole(self._verifier.balls)
+        return Square.whole(BallSystem(self._square, presolved.variables, presolved.system.constants))
+
+    def _ruled_out_precisely(self, point: Vector) -> bool:
+        with ctx.workprec(_PRECISION + 8 * self._balls.system.height):
+            start = [arb(x) for x in point.tolist()]
+            sizes = self._verifier.sizes(start)
+            centre = newton(self._balls, start, sizes)
+            radii = [size * arb(2) ** -(ctx.prec // 2) for size in sizes]
+            if centre is None or not krawczyk(self._balls, centre, radii):
+                return False
+            return self._verifier.misses(centre, radii)
+
+    def certify_slowly(self, limit: Vector, error: float) -> tuple[Vector, Vector] | None:
+        """A disc for a root too ill-conditioned for double precision; a real one is also taken."""
+        self._control.spend(10 * self._balls.system.work)
+        with ctx.workprec(_PRECISION + self._balls.system.height):
+            start = [acb(x) for x in (limit * self._units).tolist()]
+            sizes = self._verifier.sizes(start)
+            centre = newton(self._balls, start, sizes)
+            if centre is None:
+                return None
+            radii = [size * arb(2) ** -(ctx.prec // 2) for size in sizes]
+            real = all(abs(x.imag) < radius for x, radius in zip(centre, radii))
+            if real:
+                centre = [acb(x.real) for x in centre]
+            if not krawczyk(self._balls, centre, [radius / 2 for radius in radii]):
+                return None
+        point = np.array([complex(x) for x in centre]) / self._units
+        if not _close(point, limit, error + _CLUSTER):
+            return None
+        reach = 2 * EPSILON * np.abs(point) + np.array([float(r) for r in radii]) / self._units
+        if real:
+            place, width = (tuple((part * self._units).tolist()) for part in (point.real, reach))
+            self._take_real(Verified(place, width, True, 0.0))
+        return point, reach
+
+    def take_singular(self, limits: Matrix, errors: Vector) -> Singularities:
+        """Group the ends. A group is an isolated root if its multiplicity equals its size."""
+        sizes = np.abs(limits) + 1.0
+        group = np.arange(len(limits))
+        for first, second in overlapping(limits, (3 * errors + _CLUSTER)[:, None] * sizes):
+            group[group == group[second]] = group[first]
+        tally, optional_work = Singularities(), _OPTIONAL_WORK
+        for label in np.unique(group):
+            members = group == label
+            count, centre = int(members.sum()), limits[members][errors[members].argmin()]
+            error = 3 * float(errors[members].min()) + _CLUSTER
+            is_real = (np.abs(centre.imag) <= max(error, _REAL) * (np.abs(centre) + 1.0)).all()
+            found, before = None, self._control.work
+            if is_real or not tally.on_components:
+                found = self._multiplicity(self._square, centre, count, error**0.5 / 30)
+            # Beside a complex curve nothing can be claimed, so only some more work is worth it.
+            optional = tally.on_components > 0 or (found or 0) > count
+            if is_real and (found == count or not optional or optional_work > 0):
+                found = self._take_multiple(centre.real, count, error) or (found if optional else None)
+                optional_work -= (self._control.work - before) * optional
+            elif found != count and not tally.on_components:
+                found = self._refined_multiplicity(centre, count, error)
+            if found == count:
+                tally.isolated += count
+            elif found is not None and found > count:
+                tally.on_components += count
+            else:
+                tally.unclear += count
+        return tally
+
+    def _take_multiple(self, point: Vector, count: int, error: float) -> int | None:
+        root = self._verifier.verify(point * self._units)
+        if root is None:
+            return None
+        refined = root.point / self._units
+        # A simple root here is one of a cluster that the paths could not tell apart.
+        if root.multiplicity == 1 and self._is_given or not _close(refined, point, error):
+            self._findings.accept(root)
+            return None
+        found = self._multiplicity(self._square, refined, count, _EXACT_RANK)
+        if found == count and not root.certified:
+            own = self._multiplicity(self._presolved.given_equations, refined, count, _EXACT_RANK)
+            root = replace(root, multiplicity=own, isolated=True)
+        self._findings.accept(root)
+        return found
+
+    def _refined_multiplicity(self, point: Vector, count: int, error: float) -> int | None:
+        start = [acb(x) for x in (point * self._units).tolist()]
+        sizes = self._verifier.sizes(start)
+        refined = singular.refine(self._balls.system, start, sizes, 64, self._control)
+        if refined is None:
+            return None
+        centre = np.array([complex(x) for x in refined.point]) / self._units
+        return self._multiplicity(self._square, centre, count, _EXACT_RANK) if _close(centre, point, error) else None
+
+    def _multiplicity(
+        self, equations: Sequence[Polynomial], point: Vector, most: int, tolerance: float
+    ) -> int | None:
+        presolved = self._presolved
+        key = id(equations)
+        if key not in self._rounded:
+            self._rounded[key] = [presolved.system.rational(p).rounded(presolved.exponents)[0] for p in equations]
+        self._control.spend(most * self._verifier.balls.work)
+        return multiplicity(self._rounded[key], point, most, tolerance)
+
+
+def _close(refined: Vector, rough: Vector, error: float) -> bool:
+    return bool((np.abs(refined - rough) <= 30 * error * (np.abs(rough) + 1.0)).all())
