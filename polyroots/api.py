@@ -59,6 +59,8 @@ def find_real_roots(
     max_roots: int | None = None,
     near: Any = None,
     radius: Any = None,
+    box: Any = None,
+    tolerance: float | None = None,
     order: int | None = None,
     solver: str = "splitting",
     digits: int | None = None,
@@ -76,13 +78,17 @@ def find_real_roots(
     variables
         Their order, as names or symbols. By default they are sorted by name.
     method
-        "auto" or "spectral".
+        "auto", or one stage alone: "spectral", "homotopy" or "interval".
     max_roots
         Look for this many roots, and list no more.
     near
         A point, by name or as a sequence. Roots come nearest first, with a bound on the distance.
     radius
         Only roots within this distance of the origin.
+    box
+        Only roots in this box: {"x": (low, high), ...}, for some or all of the variables.
+    tolerance
+        For more equations than variables: also list least-squares points with this backward error.
     order, solver
         Fix the relaxation's order, or choose its SDP solver. Neither is ever needed.
     digits
@@ -106,6 +112,8 @@ def find_real_roots(
         max_roots=max_roots,
         near=near,
         radius=radius,
+        box=box,
+        tolerance=tolerance,
         order=order,
         solver=solver,
         digits=digits,
@@ -145,12 +153,14 @@ def root_options(system: System, **given: Any) -> Options:
     def optional_whole(name: str, most: int | None = None) -> int | None:
         return None if given[name] is None else values.whole(given[name], name, 1, most)
 
-    near = given["near"]
+    near, tolerance = given["near"], values.positive(given["tolerance"], "tolerance")
     return Options(
         method=values.choice(given["method"], "method", METHODS),
         max_roots=optional_whole("max_roots"),
         near=None if near is None else values.point(near, system.variables, "near"),
         radius=values.positive(given["radius"], "radius"),
+        box=None if given["box"] is None else values.box(given["box"], system.variables),
+        tolerance=None if tolerance is None else float(tolerance),
         order=optional_whole("order", MOST_ORDER),
         solver=values.choice(given["solver"], "solver", SOLVERS),
         digits=optional_whole("digits", MOST_DIGITS),

@@ -47,7 +47,7 @@ class CompiledSystem:
     """
 
     def __init__(self, equations: Sequence[Polynomial], exponents: Sequence[int]) -> None:
-        self.variables = len(exponents)
+        self.equations, self.exponents, self.variables = equations, exponents, len(exponents)
         self.support: Support = [list(equation.terms) for equation in equations]
         self.degree = max(equation.degree for equation in equations)
         self.kernel = KernelSystem(self.variables, self.support)

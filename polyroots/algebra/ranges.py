@@ -31,6 +31,22 @@ class Ellipsoid:
 
 
 @dataclass(frozen=True)
+class Enclosure:
+    """Each of `pieces` is ≥ 0 at every solution. `parts` is empty unless all are ellipsoids."""
+
+    pieces: list[Polynomial]
+    parts: list[Ellipsoid]
+
+    @property
+    def quadric(self) -> Polynomial:
+        return Polynomial.sum(self.pieces)
+
+    @property
+    def is_surface(self) -> bool:
+        return bool(self.parts) and all(part.is_surface for part in self.parts)
+
+
+@dataclass(frozen=True)
 class Ranges:
     """What is known of each variable; `empty` where the bounds contradict each other."""
 
@@ -49,11 +65,8 @@ class Ranges:
         slack = 4 * (math.isqrt(len(ellipsoid.widths)) + 1)
         return any(known and 0 < slack * (known[1] - known[0]) < width for width, known in spans)
 
-    def enclosure(self, variables: Sequence[int]) -> tuple[Polynomial, list[Ellipsoid]] | None:
-        """A quadric, negative definite in `variables` at least, that is ≥ 0 at every solution.
-
-        It also returns the ellipsoids that it is made of, unless it needs plain ranges too.
-        """
+    def enclosure(self, variables: Sequence[int]) -> Enclosure | None:
+        """An ellipsoid that holds every solution, and is bounded in `variables` at least."""
         wanted, used = set(variables), []
         snug = [e for e in self.ellipsoids if e.is_surface or not self._is_loose(e)]
         snug.sort(key=lambda e: (-len(e.widths), not e.is_surface, math.prod(e.widths.values())))
@@ -68,7 +81,7 @@ class Ranges:
             middle = (known[0] + known[1]) / 2
             half = (known[1] - middle) or abs(middle) or Fraction(1)
             levels.append((Polynomial.variable(variable) - middle) ** 2 * half**-2)
-        return len(levels) - Polynomial.sum(levels), [] if wanted else used
+        return Enclosure([1 - level for level in levels], [] if wanted else used)
 
 
 def round_up(value: Rational) -> Fraction:
@@ -162,7 +175,9 @@ class _Propagation:
             quadric.terms.get((i,), 0) * centre[i] for i in own
         ) / Fraction(2)
         self.empty |= peak < 0
-        widths = {i: 2 * root_above(max(Fraction(peak), Fraction(0)) * inverse[i][i], 2) for i in own}
+        widths = {
+            i: 2 * root_above(max(Fraction(peak), Fraction(0)) * inverse[i][i], 2) for i in own
+        }
         for i, width in widths.items():
             self.narrow(i, -round_up(width / 2 - centre[i]), round_up(centre[i] + width / 2))
         if peak <= 0:

@@ -81,10 +81,14 @@ def _running(parser: Any) -> None:
 
 def _solve(parser: Any) -> None:
     _input(parser)
-    parser.add_argument("--method", default="auto", help="auto (the default) or spectral")
+    parser.add_argument(
+        "--method", default="auto", help="auto (the default), spectral, homotopy or interval"
+    )
     parser.add_argument("--max-roots", type=int, metavar="N", help="look for N roots, and no more")
     parser.add_argument("--near", metavar="x=0,y=1", help="nearest first, with a distance bound")
     parser.add_argument("--radius", metavar="R", help="only roots within R of the origin")
+    parser.add_argument("--box", metavar="x=-1:1,y=0:5", help="only roots in this box")
+    parser.add_argument("--tolerance", metavar="T", help="also list near misses with this residual")
     parser.add_argument("--digits", type=int, metavar="D", help="significant digits of each root")
     _running(parser)
     parser.add_argument("--workers", type=int, metavar="N", help="threads; by default all cores")

@@ -19,7 +19,10 @@ from polyroots.roots.summary import table
 def main(arguments: Namespace, console: Console) -> int:
     control = api.make_control(arguments.time_limit, console)
     system = api.as_system(read_input(arguments, control))
-    given = vars(arguments) | {"near": assignments(arguments.near, "--near")}
+    given = vars(arguments) | {
+        "near": assignments(arguments.near, "--near"),
+        "box": assignments(arguments.box, "--box"),
+    }
     try:
         result = plan.solve(system, api.root_options(system, **given), control)
     except Interrupted as interruption:

@@ -36,6 +36,7 @@ def roots_to_json(result: Roots) -> str:
         **({} if result.nearest is None else {"nearest": asdict(result.nearest)}),
         "stages": [asdict(stage) for stage in result.stages],
         "stopped": result.stopped,
+        **({} if result.near_miss is None else {"near_miss": asdict(result.near_miss)}),
     }
     return json.dumps(record, allow_nan=False)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from fractions import Fraction
 from typing import Any
 
@@ -90,3 +90,18 @@ def point(given: Any, variables: Sequence[str], what: str) -> tuple[Fraction, ..
     if missing := [name for index, name in enumerate(variables) if index not in entries]:
         raise InputError(f"{what} has no value for {', '.join(missing)}")
     return tuple(moderate(entries[k], f"{name} in {what}") for k, name in enumerate(variables))
+
+
+def box(given: Any, variables: Sequence[str]) -> dict[int, tuple[Fraction, Fraction]]:
+    """Sides are pairs, or text such as "-1:1"."""
+    sides = {}
+    for index, side in sorted(by_variable(given, variables, "box").items()):
+        ends = side.split(":") if isinstance(side, str) else side
+        what = f"{variables[index]} in box"
+        if not isinstance(ends, Sized) or not isinstance(ends, Iterable) or len(ends) != 2:
+            raise InputError(f"{what} needs a low and a high end, as in -1:1")
+        low, high = (moderate(end, what) for end in ends)
+        if low > high:
+            raise InputError(f"{what} has its low end above its high end")
+        sides[index] = low, high
+    return sides

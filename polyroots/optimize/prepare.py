@@ -19,13 +19,12 @@ from polyroots.arrays import Matrix
 from polyroots.errors import InputError, TooLargeError
 from polyroots.moments.chart import (
     LARGEST_BALL_ERROR,
-    Chart,
     ball_error,
     centre_and_shape,
-    ellipsoid_chart,
 )
 from polyroots.moments.problem import BallSet
 from polyroots.moments.relaxation import refuse_if_too_large
+from polyroots.moments.witness import Setting, make_setting
 from polyroots.optimize import arrays
 from polyroots.optimize.arrays import ArrayConstraint, ArrayPolynomial
 
@@ -46,7 +45,7 @@ class Prepared:
     feasible: BallSet
     to_space: Callable[[Matrix], Matrix]
     exact: Callable[[], System | None]
-    chart: Chart | None = None
+    setting: Setting | None = None
 
 
 @dataclass(frozen=True)
@@ -107,17 +106,9 @@ def prepare_exact(problem: Problem, order: int | None) -> Prepared | Settled:
     top = max(p.degree for p in (objective, *equations, *inequalities))
     refuse_if_too_large(len(subspace.free), max(order or 0, (top + 1) // 2), len(inequalities))
 
-    quadric, parts = subspace.restrict(enclosure[0]), enclosure[1]
-    chart = ellipsoid_chart(quadric, len(subspace.free))
-    faithful = chart.quadric == quadric
-    on_sphere = faithful and bool(parts) and all(part.is_surface for part in parts)
-    spent = [subspace.restrict(parts[0].source)] if faithful and len(parts) == 1 else []
-    inequalities += [] if parts else _interval_products(ranges, subspace.free)
-    feasible = chart.ball_set(
-        [h for h in subspace.equations if h not in spent and -h not in spent],
-        [g for g in map(subspace.restrict, inequalities) if g and g not in spent],
-        on_sphere,
-    )
+    inequalities += [] if enclosure.parts else _interval_products(ranges, subspace.free)
+    setting = make_setting(subspace, enclosure.pieces, inequalities, enclosure.is_surface)
+    chart, feasible = setting.chart, setting.feasible
     offset = 0 if system.constants else objective.constant_term
     pulled, shift = chart.pull(objective - offset)
     if abs(shift) > _LARGEST_EXPONENT or log2_magnitude(offset or 1) > _LARGEST_EXPONENT:
@@ -129,7 +120,7 @@ def prepare_exact(problem: Problem, order: int | None) -> Prepared | Settled:
         feasible,
         lambda points: subspace.embed(chart.to_space(points)),
         lambda: system,
-        chart,
+        setting,
     )
 
 

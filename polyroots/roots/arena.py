@@ -14,16 +14,17 @@ from polyroots.arrays import Matrix
 from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.moments.atoms import Moments
-from polyroots.moments.bounds import DualProof, prove_bound
-from polyroots.moments.chart import ellipsoid_chart
+from polyroots.moments.bounds import prove_bound
 from polyroots.moments.problem import BallSet
 from polyroots.moments.relaxation import Relaxation, refuse_if_too_large
+from polyroots.moments.witness import Witness, make_setting
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
 from polyroots.sdp.linalg import threads_for
 from polyroots.sdp.solution import Advice, Request, Solution
 from polyroots.sdp.solvers import run_solver
 
+_EMPTINESS_ITERATIONS = 50
 _BUILD_ITERATIONS = 10  # building a relaxation costs about this many iterations
 
 
@@ -42,29 +43,25 @@ def lowest_order(presolved: Presolved, options: Options) -> int:
 
 def scaled_ball(presolved: Presolved, radius: Fraction) -> Polynomial:
     """A ball about the origin in the free variables, each in its own unit."""
-    squares = (Polynomial({(i, i): unit**-2}) for i, unit in enumerate(presolved.free_units))
-    return radius**2 - Polynomial.sum(squares)
+    free = presolved.subspace.free
+    return radius**2 - Polynomial({(i, i): Fraction(4) ** -presolved.exponents[i] for i in free})
 
 
 class Arena:
-    """`quadric` ≥ 0 is the ball, in the free variables."""
+    """The pieces of `ball`, in the variables as given, add up to its quadric."""
 
     def __init__(
         self,
         presolved: Presolved,
-        quadric: Polynomial,
+        ball: list[Polynomial],
         options: Options,
         control: Control,
         on_sphere: bool = False,
     ) -> None:
-        self._subspace = subspace = presolved.subspace
-        self._options, self._control = options, control
-        self.variables = len(subspace.free)
-        self.chart = ellipsoid_chart(quadric, self.variables)
-        restricted = [quadric, *map(subspace.restrict, presolved.inequalities)]
-        self.inequalities = [g for g in dict.fromkeys(restricted) if g and g != self.chart.quadric]
-        on_sphere = on_sphere and quadric == self.chart.quadric
-        self.feasible = self.chart.ball_set(subspace.equations, self.inequalities, on_sphere)
+        self._subspace, self._options, self._control = presolved.subspace, options, control
+        self.variables = len(presolved.subspace.free)
+        self._setting = make_setting(presolved.subspace, ball, presolved.inequalities, on_sphere)
+        self.chart, self.feasible = self._setting.chart, self._setting.feasible
         self._relaxations: dict[int, Relaxation] = {}
 
     def relaxation(self, order: int) -> Relaxation:
@@ -107,17 +104,21 @@ class Arena:
 
     def prove(
         self, relaxation: Relaxation, objective: DensePolynomial, solution: Solution
-    ) -> DualProof:
+    ) -> Witness:
         self._control.spend(3 * relaxation.iteration_work)
         with threads_for(relaxation.largest_block):
-            return prove_bound(relaxation, objective, solution.multipliers)
+            proof = prove_bound(relaxation, objective, solution.multipliers)
+        return Witness(self._setting, relaxation, objective, proof)
 
-    def proves_empty(
-        self, relaxation: Relaxation, objective: DensePolynomial, solution: Solution
-    ) -> bool:
-        return self.prove(relaxation, objective, solution).bound > 1.001 * relaxation.height(
-            objective
-        )
+    def proof_of_emptiness(self, relaxation: Relaxation, solution: Solution) -> Witness | None:
+        """A dual point far out along a ray shows that the constant 0 is positive on the set."""
+        zero = DensePolynomial.linear(0.0, np.zeros(self.variables))
+        for iterations in (0, _EMPTINESS_ITERATIONS):
+            if iterations:
+                solution, _ = self.minimize(relaxation, zero, 1e-9, iterations)
+            if (witness := self.prove(relaxation, zero, solution)).proof.bound > 0:
+                return witness
+        return None
 
 
 def halves(feasible: BallSet, moments: Moments) -> list[BallSet]:

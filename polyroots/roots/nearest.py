@@ -17,12 +17,11 @@ from polyroots.moments.chart import ellipsoid_chart
 from polyroots.moments.relaxation import Relaxation, iteration_work
 from polyroots.optimize.local import LocalSolver
 from polyroots.roots.arena import Arena, halves, lowest_order
-from polyroots.roots.findings import Findings
+from polyroots.roots.findings import TIGHT, Findings
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved, squared_distance
 from polyroots.sdp.solution import Advice
 
-TIGHT = 2e-6  # relative gap in the squared distance at which the bound meets the root
 _TOLERANCE = 1e-7
 _ITERATIONS = 600
 _LAST_ITERATIONS = 4000
@@ -54,7 +53,7 @@ class NearestSearch:
         self._radius = 0.0
 
     def _distance(self) -> float:
-        return min((math.dist(r.point, self._near) for r in self._findings.roots), default=math.inf)
+        return self._findings.nearest_distance()
 
     def _closed(self, bound: float, gap: float = 2 * TIGHT) -> bool:
         return bound**2 >= self._distance() ** 2 * (1 - gap)
@@ -63,12 +62,12 @@ class NearestSearch:
         """Use the ball about the point, unless the equations confine the roots to a smaller one."""
         presolved, exact = self._presolved, round_up(Fraction(radius))
         self._radius = float(exact)
-        quadric = exact**2 - self._squared
-        if (enclosure := presolved.ranges.enclosure(presolved.subspace.free)) is not None:
-            known = presolved.subspace.restrict(enclosure[0])
-            if np.linalg.norm(ellipsoid_chart(known, self._variables).matrix, 2) < radius / 2:
-                quadric = known
-        self._arena = Arena(presolved, quadric, self._options, self._control)
+        assert self._options.near is not None
+        ball, subspace = [exact**2 - squared_distance(self._options.near)], presolved.subspace
+        if (enclosure := presolved.ranges.enclosure(subspace.free)) is not None:
+            chart = ellipsoid_chart(subspace.restrict(enclosure.quadric), self._variables)
+            ball = enclosure.pieces if np.linalg.norm(chart.matrix, 2) < radius / 2 else ball
+        self._arena = Arena(presolved, ball, self._options, self._control)
         base = self._squared([Fraction(c) for c in self._arena.chart.offset.tolist()])
         self._objective, shift = self._arena.chart.pull(self._squared - base)
         self._unit, self._base = 2.0**shift, float(base)
@@ -126,6 +125,7 @@ class NearestSearch:
             farthest += max(abs(known[0] - x), abs(known[1] - x)) ** 2
         if covers := farthest < Fraction(self._findings.distance_bound) ** 2:
             self._findings.claim("proved", "a spectral certificate")
+            self._findings.infinite = False
         return covers
 
     def _branch_and_bound(self, relaxation: Relaxation, bound: float, moments: Moments) -> None:
@@ -161,9 +161,11 @@ class NearestSearch:
         )
         moments = Moments(self._variables, self._order, relaxation.moment_factor(solution.factors))
         self._offer(moments.candidates())
-        proved = self._arena.prove(relaxation, self._objective, solution).bound
-        proved = self._actual(proved) - 4 * EPSILON * self._base
+        witness = self._arena.prove(relaxation, self._objective, solution)
+        proved = self._actual(witness.proof.bound) - 4 * EPSILON * self._base
         bound = min(math.sqrt(max(proved, 0.0)), self._radius) * (1 - 1e-15)
+        if relaxation.feasible is self._arena.feasible and bound > self._findings.distance_bound:
+            self._findings.distance_witness = witness
         self._control.tell(
             "step",
             f"step 0: centre --near, radius {self._radius:.3g}, ω {bound**2:.8g},"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-METHODS = ("auto", "spectral", "homotopy")
+METHODS = ("auto", "spectral", "homotopy", "interval")
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,8 @@ class Options:
     max_roots: int | None = None
     near: tuple[Fraction, ...] | None = None
     radius: Fraction | None = None
+    box: dict[int, tuple[Fraction, Fraction]] | None = None
+    tolerance: float | None = None
     order: int | None = None
     solver: str = "splitting"
     digits: int | None = None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 
 from polyroots.algebra.linear import Subspace, eliminate_linear, independent
@@ -31,6 +30,9 @@ class Presolved:
         if options.radius is not None:
             self.ball = options.radius**2 - squared_distance([0] * self.variables)
         region = [] if self.ball is None else [Condition(self.ball, ">=")]
+        for variable, (low, high) in (options.box or {}).items():
+            x = Polynomial.variable(variable)
+            region += [Condition(x - low, ">="), Condition(high - x, ">=")]
         self.conditions = [*system.conditions, *region]
 
     @cached_property
@@ -52,7 +54,3 @@ class Presolved:
 
         inequalities = [c.polynomial for c in self.conditions if c.relation != "!="]
         return derive_ranges(rational(self.given_equations), rational(inequalities), self.variables)
-
-    @cached_property
-    def free_units(self) -> list[Fraction]:
-        return [Fraction(2) ** self.exponents[i] for i in self.subspace.free]

@@ -11,7 +11,7 @@ from typing import Any
 from polyroots.algebra.polynomial import log2_magnitude
 from polyroots.roots.findings import Findings
 from polyroots.roots.options import Options
-from polyroots.roots.result import Nearest, Root, Roots, Stage
+from polyroots.roots.result import Nearest, NearMiss, Root, Roots, Stage
 from polyroots.verify.verified import Verified
 
 _SORTING_DIGITS = 12  # coordinates that agree to this many digits tie, and the next one decides
@@ -28,9 +28,7 @@ def build_result(
     completeness, reason = findings.completeness, findings.reason
     if completeness == "proved" and not findings.conditions_proved:
         completeness, reason = "probable", "a root on a condition's boundary was judged numerically"
-    infinite = findings.infinite
-    if infinite is None and completeness == "proved" and not roots and not findings.excluded:
-        infinite = False
+    infinite, miss = findings.infinite, findings.near_miss
 
     nearest = None
     if options.near is not None:
@@ -50,13 +48,21 @@ def build_result(
         variables,
         tuple(_public(root, variables, digits) for root in roots),
         completeness,
-        None if options.radius is None else {"radius": float(options.radius)},
+        _region(variables, options),
         infinite,
         nearest,
         tuple(stages),
         reason,
         stopped,
+        None if miss is None else NearMiss(tuple(miss.point.tolist()), miss.residual),
     )
+
+
+def _region(variables: tuple[str, ...], options: Options) -> dict[str, Any] | None:
+    region: dict[str, Any] = {} if options.radius is None else {"radius": float(options.radius)}
+    if options.box is not None:
+        region["box"] = {variables[i]: list(map(float, side)) for i, side in options.box.items()}
+    return region or None
 
 
 def _lexicographic(root: Verified) -> tuple[list[float], tuple[Fraction | float, ...]]:

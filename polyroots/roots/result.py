@@ -57,6 +57,14 @@ class Nearest:
 
 
 @dataclass(frozen=True)
+class NearMiss:
+    """The least-squares point of an overdetermined system with no root, and its backward error."""
+
+    x: tuple[float, ...]
+    residual: float
+
+
+@dataclass(frozen=True)
 class Stage:
     """A stage that ran, and how many of the roots it found itself."""
 
@@ -78,6 +86,7 @@ class Roots(Sequence[Root]):
     stages: tuple[Stage, ...]
     reason: str
     stopped: Literal["time limit", "interrupt", "too large"] | None
+    near_miss: NearMiss | None = None
 
     @overload
     def __getitem__(self, index: int) -> Root: ...

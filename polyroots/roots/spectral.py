@@ -13,6 +13,7 @@ from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.moments.atoms import Moments
 from polyroots.moments.relaxation import Relaxation, iteration_work
+from polyroots.moments.witness import Witness
 from polyroots.roots.arena import Arena, halves, lowest_order, scaled_ball
 from polyroots.roots.findings import Findings
 from polyroots.roots.options import Options
@@ -38,6 +39,7 @@ class Budget:
     with_roots: float
     without_roots: float
     idle_rounds: int
+    roots: int | None = None  # stop at this many
 
     @staticmethod
     def alone(options: Options) -> Budget:
@@ -61,24 +63,27 @@ class SpectralSearch:
         self._iterations = _ITERATIONS
         self._start = control.work
         self._radius: Fraction | None = None  # of the scaled ball, where no bound is known
+        self._witness: Witness | None = None
         self._arena = self._first_arena()
 
     def _first_arena(self) -> Arena:
         presolved, subspace = self._presolved, self._presolved.subspace
         if (enclosure := presolved.ranges.enclosure(subspace.free)) is None:
             return self._grown(Fraction(math.isqrt(4 * self._variables)))
-        quadric, parts = enclosure
-        on_sphere = bool(parts) and all(part.is_surface for part in parts)
-        return Arena(presolved, subspace.restrict(quadric), self._options, self._control, on_sphere)
+        return Arena(
+            presolved, enclosure.pieces, self._options, self._control, enclosure.is_surface
+        )
 
     def _grown(self, radius: Fraction) -> Arena:
         self._radius = radius
         self._control.tell("step", f"ball of radius {float(radius):g} in scaled variables")
-        quadric = scaled_ball(self._presolved, radius)
-        return Arena(self._presolved, quadric, self._options, self._control)
+        return Arena(
+            self._presolved, [scaled_ball(self._presolved, radius)], self._options, self._control
+        )
 
     def _room(self) -> int | None:
-        wanted = self._options.max_roots or (_SAMPLES if self._seems_infinite() else None)
+        wanted = self._budget.roots or self._options.max_roots
+        wanted = wanted or (_SAMPLES if self._seems_infinite() else None)
         return None if wanted is None else wanted - len(self._findings.roots)
 
     def _seems_infinite(self) -> bool:
@@ -108,7 +113,8 @@ class SpectralSearch:
                 if empty or self._done():
                     break
             if empty and self._radius is None:
-                self._findings.claim("proved", "a spectral certificate")
+                assert self._witness is not None
+                self._findings.claim_empty(self._witness)
                 return
             if empty and self._radius is not None:
                 if self._radius > _LARGEST_RADIUS:
@@ -144,11 +150,9 @@ class SpectralSearch:
             first = first or step
             self._log(step, centre)
             if step.empty:
-                proved = step is first and self._arena.proves_empty(
-                    relaxation, objective, step.solution
-                )
-                if proved:
-                    return "empty"
+                if step is first:
+                    self._witness = self._arena.proof_of_emptiness(relaxation, step.solution)
+                    return "loose" if self._witness is None else "empty"
                 break  # an added sphere has missed every root, and is dropped
             reached = self._offer(step.moments.candidates())
             if any(objective(point) <= first.omega + 1e-3 for point in reached):

@@ -66,6 +66,14 @@ def closing_line(result: Roots) -> str:
     where = "".join(f" {place}" for place in [" and ".join(places)] if place)
     sentences = [_STOPS[result.stopped]] if result.stopped else []
     sentences += [_count(result, where), _claim(result)]
+    if (miss := result.near_miss) is not None:
+        place = ", ".join(
+            f"{name} = {x:.{_SHOWN_DIGITS}g}" for name, x in zip(result.variables, miss.x)
+        )
+        sentences.append(
+            f"There is a near miss at {place}, with residual {miss.residual:.1e};"
+            f" if the coefficients are measured, --tolerance {2 * miss.residual:.0e} accepts it."
+        )
     if result.nearest is not None:
         distance, bound = result.nearest.distance, rounded_down(result.nearest.lower_bound)
         if distance is not None:

@@ -41,7 +41,11 @@ def certify(system: CompiledSystem, points: Matrix) -> Discs:
     """Refine approximate roots, and certify those that are regular."""
     count = len(points)
     discs = Discs(
-        points.copy(), np.zeros(points.shape), np.zeros(count, bool), np.zeros(count, bool), np.zeros(count)
+        points.copy(),
+        np.zeros(points.shape),
+        np.zeros(count, bool),
+        np.zeros(count, bool),
+        np.zeros(count),
     )
     with np.errstate(all="ignore"):
         scales = np.abs(points) + 1e-3

@@ -36,7 +36,7 @@ def judge(root: Verified, conditions: Sequence[Condition], verifier: Verifier) -
     if not any(root.radii) and not verifier.system.constants:
         values = [p([Fraction(x) for x in root.centre]) for p in polynomials]
         signs = [int(value > 0) - int(value < 0) for value in values]
-    if None in signs and not _fails(conditions, signs):
+    if None in signs and not fails(conditions, signs):
         extra = _EXTRA_BITS + 2 * max(p.height() for p in polynomials)
         with ctx.workprec(4 * extra):
             finer = verifier.verify([to_ball(x).mid() for x in root.centre], extra)
@@ -47,9 +47,9 @@ def judge(root: Verified, conditions: Sequence[Condition], verifier: Verifier) -
             0 if sign is None and _is_exactly_zero(p, root, verifier) else sign
             for p, sign in zip(polynomials, signs)
         ]
-    if _fails(conditions, signs):
+    if fails(conditions, signs):
         return Verdict(None, root.certified)
-    if _fails(conditions, [sign or 0 for sign in signs]):
+    if fails(conditions, [sign or 0 for sign in signs]):
         return Verdict(None, False)
     if None in signs:
         return Verdict(replace(root, certified=False), False)
@@ -58,7 +58,7 @@ def judge(root: Verified, conditions: Sequence[Condition], verifier: Verifier) -
     return Verdict(root, True)
 
 
-def _fails(conditions: Sequence[Condition], signs: Sequence[int | None]) -> bool:
+def fails(conditions: Sequence[Condition], signs: Sequence[int | None]) -> bool:
     failing = {">": (-1, 0), ">=": (-1,), "!=": (0,)}
     return any(sign in failing[c.relation] for c, sign in zip(conditions, signs))
 

@@ -12,12 +12,20 @@ _STEPS = 60
 _PATIENCE = 8  # steps without halving the residual, after which a candidate is left
 _HALVINGS = 4
 _SETTLED = 1e-15
-_WORTH_VERIFYING = 1e-7
+WORTH_VERIFYING = 1e-7
 _SMALLEST_SIZE = 1e-3  # of a scaled coordinate, when weighing equations
 
 
 def converge(system: FloatSystem, candidates: Matrix, control: Control) -> Matrix:
     """The end points that look like roots. Only the verifier decides whether they are."""
+    points, errors = least_squares(system, candidates, control)
+    return points[errors < WORTH_VERIFYING]
+
+
+def least_squares(
+    system: FloatSystem, candidates: Matrix, control: Control
+) -> tuple[Matrix, Matrix]:
+    """The end points, and roughly their backward errors."""
     with np.errstate(all="ignore"):
         points = candidates / system.units
         points = points[np.isfinite(points).all(axis=1)]
@@ -34,7 +42,7 @@ def converge(system: FloatSystem, candidates: Matrix, control: Control) -> Matri
             running = running[(residuals > _SETTLED) & (stalled[running] < _PATIENCE)]
         weights = system.magnitudes(np.maximum(np.abs(points), _SMALLEST_SIZE))
         errors = np.abs(system.values(points) / weights).max(axis=1, initial=0.0)
-        return points[errors < _WORTH_VERIFYING] * system.units
+        return points * system.units, np.nan_to_num(errors, nan=np.inf)
 
 
 def _step(system: FloatSystem, points: Matrix) -> tuple[Matrix, Matrix]:

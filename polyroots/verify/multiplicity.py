@@ -49,10 +49,11 @@ def _values(
 ) -> Matrix:
     """Each equation's value under a new functional, as a linear form in its unknown shifts."""
     variables, known = shifts.shape[:2]
-    table = {(): (np.eye(known, dtype=complex)[0], np.zeros((variables, known), complex), 1.0)}
+    table: dict[Monomial, tuple[Vector, Matrix, float]] = {(): (np.eye(known, dtype=complex)[0], np.zeros((variables, known), complex), 1.0)}
     rows = []
     for terms in equations:
-        row, scale = np.zeros((variables, known), complex), 0.0
+        row: Matrix = np.zeros((variables, known), complex)
+        scale = 0.0
         for monomial, coefficient in terms.items():
             for length, variable in enumerate(monomial, 1):
                 if monomial[:length] not in table:

@@ -91,7 +91,11 @@ class Verifier:
         guess = [x.limit_denominator(_SIMPLE_DENOMINATOR) for x in rough]
         sizes = map(midpoint, self.sizes(start))
         close = all(abs(g - x) <= _SIMPLE_DISTANCE * s for g, x, s in zip(guess, rough, sizes))
-        if self.system.constants or not close or not all(p.vanishes_at(guess) for p in self.balls.equations):
+        if (
+            self.system.constants
+            or not close
+            or not all(p.vanishes_at(guess) for p in self.balls.equations)
+        ):
             return None
         with ctx.workprec(4 * bits):
             return singular.Refined([to_ball(x).mid() for x in guess], arb(0))

@@ -153,8 +153,8 @@ class StepControl {
 
     static constexpr double kEndgame = 3, kCheckpoint = 5, kLeap = 12, kLongest = 25, kGrowth = 2;
     static constexpr double kTolerated = 6, kRegularDecay = 0.15, kNoiseMargin = 3, kSignal = 300;
-    static constexpr double kCrawlNoise = 1e-11;
-    static constexpr int kRejections = 12, kCrawl = 16, kStartSteps = 8;
+    static constexpr double kCrawlNoise = 1e-8;
+    static constexpr int kRejections = 12, kCrawl = 20, kStartSteps = 8;
     int milestone_steps_ = 0;
     double milestone_ = -1e300;
     bool polyhedral_ = false, leaping_ = false, arriving_ = false;

@@ -50,21 +50,32 @@ class Job:
         """Go on in double-double from where double precision was still sound."""
         paths, ends = item
         point, _, time = ends.earlier
-        return self._outcome(paths, self.start.homotopy.track(point, ENDGAME, stop, time), ENDGAME, 0, ends)
+        return self._outcome(
+            paths, self.start.homotopy.track(point, ENDGAME, stop, time), ENDGAME, 0, ends
+        )
 
-    def _outcome(self, paths: Vector, ends: Ends, care: Care, steps: int, before: Ends | None = None) -> Outcome:
+    def _outcome(
+        self, paths: Vector, ends: Ends, care: Care, steps: int, before: Ends | None = None
+    ) -> Outcome:
         reading = read_ends(ends)
         tried = np.flatnonzero(reading.converging & (reading.errors < _WORTH_CERTIFYING))
         discs = certify(self.target, reading.limits[tried])
         # The root must be this path's limit, and not a neighbour that Newton's method fell into.
         moved = np.abs(discs.centres - reading.limits[tried]) / (np.abs(discs.centres) + 1.0)
-        kept = discs.certified & (moved.max(axis=1, initial=0.0) < 30 * reading.errors[tried] + 1e-11)
+        kept = discs.certified & (
+            moved.max(axis=1, initial=0.0) < 30 * reading.errors[tried] + 1e-11
+        )
         unexplained = ~reading.diverging
         if before is not None:
             # A path that diverged in double precision still does, unless it is now seen to level off.
-            last, earlier, old = (np.abs(p).max(axis=1) for p in (ends.last[0], ends.earlier[0], before.last[0]))
+            last, earlier, old = (
+                np.abs(p).max(axis=1) for p in (ends.last[0], ends.earlier[0], before.last[0])
+            )
             no_further = ~(ends.last[2] > before.last[2] + 1)
-            unexplained &= ~(read_ends(before).diverging & (no_further | ((last > old) & (last > 1.5 * earlier) & ~reading.converging)))
+            unexplained &= ~(
+                read_ends(before).diverging
+                & (no_further | ((last > old) & (last > 1.5 * earlier) & ~reading.converging))
+            )
         unexplained[tried[kept]] = False
         doubtful = reading.diverging & (ends.ending != Ending.FAR) & (not care.wide)
         return Outcome(
@@ -85,4 +96,7 @@ def fingerprints(points: Matrix) -> Vector:
     with np.errstate(all="ignore"):
         sizes = np.abs(points) + _FINGERPRINT_FLOOR
         weights = np.exp(1j * np.arange(1, 2 * points.shape[1] + 1) ** 2.0).reshape(2, -1)
-        return np.asarray(np.einsum("pi,i->p", points / sizes, weights[0]) + np.einsum("pi,i->p", np.log(sizes), weights[1]))
+        return np.asarray(
+            np.einsum("pi,i->p", points / sizes, weights[0])
+            + np.einsum("pi,i->p", np.log(sizes), weights[1])
+        )

@@ -33,7 +33,7 @@ class Cells:
         monomials = [monomial for terms in self.support for monomial in terms]
         table = np.zeros((len(monomials), len(self.support)), np.int64)
         rows = np.repeat(np.arange(len(monomials)), [len(m) for m in monomials])
-        np.add.at(table, (rows, [i for m in monomials for i in m]), 1)
+        np.add.at(table, (rows, np.array([i for m in monomials for i in m], np.intp)), 1)
         return table
 
     def edges(self, cells: Vector | slice) -> Matrix:
@@ -47,7 +47,12 @@ def with_constants(support: Support) -> Support:
     return [terms if () in terms else [*terms, ()] for terms in support]
 
 
-def _walk(system: scalar.System, lifting: tuple[Vector, Matrix, int], task: tuple[Matrix, int], stop: Vector) -> tuple[Matrix, int] | None:
+def _walk(
+    system: scalar.System,
+    lifting: tuple[Vector, Matrix, int],
+    task: tuple[Matrix, int],
+    stop: Vector,
+) -> tuple[Matrix, int] | None:
     states, steps = task
     answer = system.walk_cells(*lifting, np.ascontiguousarray(states), steps)
     return answer and (np.frombuffer(answer[0], np.int32).reshape(-1, states.shape[1]), answer[1])
@@ -68,7 +73,9 @@ def mixed_cells(
             if control.work > end:
                 return None
             tasks = [(states[k::_TASKS], steps) for k in range(min(_TASKS, len(states)))]
-            answers = list(workers.map(partial(_walk, system, lifting), tasks, brief=len(tasks) == 1))
+            answers = list(
+                workers.map(partial(_walk, system, lifting), tasks, brief=len(tasks) == 1)
+            )
             reached = [answer for answer in answers if answer is not None]
             control.spend(step_work * sum(taken for _, taken in reached))
             if len(reached) < len(answers):

@@ -6,20 +6,25 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.control import Control
+from polyroots.roots.homotopy.batches import Job
 from polyroots.roots.homotopy.cells import mixed_cells, with_constants
+from polyroots.roots.homotopy.monodromy import Monodromy, solve_generic
 from polyroots.roots.homotopy.polyhedral import Polyhedral
-from polyroots.roots.homotopy.products import Multihomogeneous, TotalDegree, best_grouping, degrees_of
+from polyroots.roots.homotopy.products import (
+    Multihomogeneous,
+    TotalDegree,
+    best_grouping,
+    degrees_of,
+)
 from polyroots.roots.homotopy.starts import Start
 from polyroots.roots.homotopy.tracking import FAST, step_work
-from polyroots.roots.homotopy.batches import Job
-from polyroots.roots.homotopy.monodromy import Monodromy, solve_generic
-from functools import partial
 from polyroots.workers import Workers
 
 STEPS_A_PATH = 90
@@ -38,13 +43,17 @@ _LONGEST_CELL_WORK = 120.0
 _MIXING = 2**16
 
 
-def squared(equations: Sequence[Polynomial], variables: int, random: np.random.Generator) -> list[Polynomial]:
+def squared(
+    equations: Sequence[Polynomial], variables: int, random: np.random.Generator
+) -> list[Polynomial]:
     """Add random multiples of the surplus equations, which are those of lowest degree."""
     if len(equations) == variables:
         return list(equations)
     ranked = sorted(equations, key=lambda p: -p.degree)
     levelled = [p * (Fraction(2) ** -p.rounded()[1]) for p in ranked]
-    weights = random.integers(_MIXING, 2 * _MIXING, (variables, len(ranked))) * random.choice((-1, 1), (variables, len(ranked)))
+    weights = random.integers(_MIXING, 2 * _MIXING, (variables, len(ranked))) * random.choice(
+        (-1, 1), (variables, len(ranked))
+    )
     return [
         Polynomial.sum([own * _MIXING, *(p * int(w) for p, w in zip(levelled[variables:], row))])
         for own, row in zip(levelled, weights)
@@ -59,6 +68,7 @@ class Option:
     count: int
     path_work: float
     build: Callable[[np.random.Generator], Start]
+    groups: Sequence[Sequence[int]] = ()
 
     @property
     def work(self) -> float:
@@ -69,12 +79,18 @@ class Chooser:
     """Counts the start systems, spending on each only a share of what it might save."""
 
     def __init__(
-        self, target: CompiledSystem, random: np.random.Generator, workers: Workers, control: Control
+        self,
+        target: CompiledSystem,
+        random: np.random.Generator,
+        workers: Workers,
+        control: Control,
     ) -> None:
         self._target, self._random, self._workers, self._control = target, random, workers, control
         self._path_work = STEPS_A_PATH * step_work(target.support)
         bezout = math.prod(degrees_of(target.support))
-        self._options = [Option(TotalDegree.name, bezout, self._path_work, partial(TotalDegree, target))]
+        self._options = [
+            Option(TotalDegree.name, bezout, self._path_work, partial(TotalDegree, target))
+        ]
         self._add_grouping()
 
     @property
@@ -114,7 +130,9 @@ class Chooser:
         if grouping is not None and grouping.count < total.count:
             work = self._path_work * (1 + grouping.entries / len(target.high)) / 2
             build = partial(Multihomogeneous, target, grouping)
-            self._options.append(Option(Multihomogeneous.name, grouping.count, work, build))
+            self._options.append(
+                Option(Multihomogeneous.name, grouping.count, work, build, grouping.groups)
+            )
 
     def _add_cells(self, work: float) -> bool:
         """Whether the mixed volume is now known."""
@@ -128,7 +146,9 @@ class Chooser:
         found = mixed_cells(support, self._random, work, self._workers, self._control)
         if found is not None:
             build = partial(Polyhedral, target, *found)
-            self._options.append(Option(Polyhedral.name, int(found[1].sum()), 2 * self._path_work, build))
+            self._options.append(
+                Option(Polyhedral.name, int(found[1].sum()), 2 * self._path_work, build)
+            )
         return found is not None
 
     def _monodromy(self) -> Option | None:
@@ -141,8 +161,15 @@ class Chooser:
             self._control.spend(_SAMPLE * option.path_work)
             if len(outcome.regular) > _SAMPLE // 4:
                 return None
-        most = min(option.work / self._path_work / _LEGS_OF_MONODROMY, _MONODROMY_WORK / self._path_work)
+        most = min(
+            option.work / self._path_work / _LEGS_OF_MONODROMY, _MONODROMY_WORK / self._path_work
+        )
         generic = solve_generic(self._target, int(most), self._random, self._workers, self._control)
         if generic is None:
             return None
-        return Option(Monodromy.name, len(generic.roots), self._path_work, partial(Monodromy, self._target, generic))
+        return Option(
+            Monodromy.name,
+            len(generic.roots),
+            self._path_work,
+            partial(Monodromy, self._target, generic),
+        )

@@ -43,21 +43,33 @@ class Collector:
     """`square` is the system that is tracked: the given one, or random combinations of it."""
 
     def __init__(
-        self, presolved: Presolved, square: Sequence[Polynomial], findings: Findings, control: Control
+        self,
+        presolved: Presolved,
+        square: Sequence[Polynomial],
+        findings: Findings,
+        control: Control,
     ) -> None:
         self._presolved, self._square, self._findings = presolved, square, findings
-        self._verifier, self._units, self._control = findings.verifier, findings.verifier.units, control
+        self._verifier, self._units, self._control = (
+            findings.verifier,
+            findings.verifier.units,
+            control,
+        )
         self._is_given = len(presolved.equations) == presolved.variables
         self._rounded: dict[int, list[dict[Monomial, float]]] = {}
         self.undecided = 0  # real roots of `square` that could be neither listed nor ruled out
 
     def take_regular(self, discs: Discs) -> None:
-        centres, radii = (part[discs.real].real * self._units for part in (discs.centres, discs.radii))
+        centres, radii = (
+            part[discs.real].real * self._units for part in (discs.centres, discs.radii)
+        )
         residuals = discs.residuals[discs.real]
         accurate = ((centres == 0) | (radii <= _FULL_ACCURACY * np.abs(centres))).all(axis=1)
         accurate &= (residuals <= LARGEST_BACKWARD_ERROR) & np.isfinite(centres).all(axis=1)
         for centre, radius, residual, good in zip(centres, radii, residuals.tolist(), accurate):
-            root = Verified(tuple(centre.tolist()), tuple((radius + 5e-324).tolist()), True, residual, 1, True)
+            root = Verified(
+                tuple(centre.tolist()), tuple((radius + 5e-324).tolist()), True, residual, 1, True
+            )
             if good and self._is_given and not self._verifier.wants_digits:
                 self._findings.accept(root)
             else:
@@ -66,8 +78,10 @@ class Collector:
     def _take_real(self, enclosure: Verified) -> None:
         """A proved real root of `square`, which needs more digits or may miss the other equations."""
         self._control.spend()
-        if not self._is_given and self._verifier.rules_out(enclosure):
-            return
+        if not self._is_given:
+            self._findings.rejected.append(enclosure.point)
+            if self._verifier.rules_out(enclosure):
+                return
         root = self._verifier.verify(enclosure.point)
         if root is not None and root.overlaps(enclosure):
             self._findings.accept(root)
@@ -79,7 +93,9 @@ class Collector:
         presolved = self._presolved
         if self._is_given:
             return Square.whole(self._verifier.balls)
-        return Square.whole(BallSystem(self._square, presolved.variables, presolved.system.constants))
+        return Square.whole(
+            BallSystem(self._square, presolved.variables, presolved.system.constants)
+        )
 
     def _ruled_out_precisely(self, point: Vector) -> bool:
         with ctx.workprec(_PRECISION + 8 * self._balls.system.height):
@@ -122,7 +138,7 @@ class Collector:
         for first, second in overlapping(limits, (3 * errors + _CLUSTER)[:, None] * sizes):
             group[group == group[second]] = group[first]
         tally, optional_work = Singularities(), _OPTIONAL_WORK
-        for label in np.unique(group):
+        for label in sorted(set(group.tolist())):
             members = group == label
             count, centre = int(members.sum()), limits[members][errors[members].argmin()]
             error = 3 * float(errors[members].min()) + _CLUSTER
@@ -133,7 +149,9 @@ class Collector:
             # Beside a complex curve nothing can be claimed, so only some more work is worth it.
             optional = tally.on_components > 0 or (found or 0) > count
             if is_real and (found == count or not optional or optional_work > 0):
-                found = self._take_multiple(centre.real, count, error) or (found if optional else None)
+                found = self._take_multiple(centre.real, count, error) or (
+                    found if optional else None
+                )
                 optional_work -= (self._control.work - before) * optional
             elif found != count and not tally.on_components:
                 found = self._refined_multiplicity(centre, count, error)
@@ -151,7 +169,7 @@ class Collector:
             return None
         refined = root.point / self._units
         # A simple root here is one of a cluster that the paths could not tell apart.
-        if root.multiplicity == 1 and self._is_given or not _close(refined, point, error):
+        if (root.multiplicity == 1 and self._is_given) or not _close(refined, point, error):
             self._findings.accept(root)
             return None
         found = self._multiplicity(self._square, refined, count, _EXACT_RANK)
@@ -168,7 +186,11 @@ class Collector:
         if refined is None:
             return None
         centre = np.array([complex(x) for x in refined.point]) / self._units
-        return self._multiplicity(self._square, centre, count, _EXACT_RANK) if _close(centre, point, error) else None
+        return (
+            self._multiplicity(self._square, centre, count, _EXACT_RANK)
+            if _close(centre, point, error)
+            else None
+        )
 
     def _multiplicity(
         self, equations: Sequence[Polynomial], point: Vector, most: int, tolerance: float
@@ -176,7 +198,9 @@ class Collector:
         presolved = self._presolved
         key = id(equations)
         if key not in self._rounded:
-            self._rounded[key] = [presolved.system.rational(p).rounded(presolved.exponents)[0] for p in equations]
+            self._rounded[key] = [
+                presolved.system.rational(p).rounded(presolved.exponents)[0] for p in equations
+            ]
         self._control.spend(most * self._verifier.balls.work)
         return multiplicity(self._rounded[key], point, most, tolerance)
 

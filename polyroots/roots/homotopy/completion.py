@@ -16,6 +16,7 @@ from polyroots.roots.homotopy.run import Account, Run
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
 from polyroots.verify.batch import overlapping
+from polyroots.verify.evidence import CountEvidence
 from polyroots.workers import Workers
 
 _RUNS = 3
@@ -51,17 +52,41 @@ class Completion:
             self._control.tell("step", f"{option.count:,} paths from a {option.name} start system")
             collector = Collector(self._presolved, self.square, findings, self._control)
             job = Job(self.target, option.build(self._random))
-            run = Run(job, collector, self._workers, self._control)
-            self.account = account = run.complete(tightest.count, self._has_enough)
+            run = Run(job, collector, self._workers, self._control, self.account)
+            self.account = account = run.complete(
+                min(tightest.count, option.count), findings.has_enough
+            )
             if account is None:
                 findings.claim("partial", "only as many as asked for were sought")
                 return
-            if not self._conclude(account, collector.undecided, tightest) or option.work > _RETRY_WORK:
+            if (
+                not self._conclude(account, collector.undecided, tightest)
+                or option.work > _RETRY_WORK
+            ):
                 return
 
-    def _has_enough(self) -> bool:
-        wanted = self._options.max_roots
-        return wanted is not None and self._options.near is None and len(self._findings.roots) >= wanted
+    @property
+    def only_regular_roots(self) -> bool:
+        return self.account is not None and not self.account.singular.isolated
+
+    @property
+    def saw_doubt(self) -> bool:
+        """Whether some path was taken to diverge, which only exact algebra can confirm."""
+        return self.account is not None and len(self.account.centres) < self.option.count
+
+    def claim_count(self, bound: str) -> None:
+        assert self.account is not None
+        names = {"bezout": "the Bézout bound", "bkk": "the BKK bound", "ideal": "a Gröbner bound"}
+        centres, radii = (
+            part * self._findings.verifier.units
+            for part in (self.account.centres, self.account.radii)
+        )
+        self._findings.claim(
+            "proved", f"{len(centres):,} certified complex roots, which meet {names[bound]}"
+        )
+        self._findings.evidence = CountEvidence(
+            self.square, centres, radii, bound, self.chooser.tightest.groups
+        )
 
     def _conclude(self, account: Account, undecided: int, bound: Option) -> bool:
         """Make the claim; return whether another run might support a better one."""
@@ -73,8 +98,7 @@ class Completion:
         )
         missed = findings.missed_by_stage()
         if regular == bound.count and not undecided and not missed:
-            kind = "BKK" if bound.name == "polyhedral" else "Bézout"
-            findings.claim("proved", f"{regular:,} certified complex roots, which meet the {kind} bound")
+            self.claim_count("bkk" if bound.name == "polyhedral" else "bezout")
         elif singular.on_components:
             findings.claim("partial", "there is a complex curve or surface of roots")
             return missed > 0

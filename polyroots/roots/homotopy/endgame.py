@@ -38,7 +38,9 @@ def read_ends(ends: Ends) -> Reading:
     (point, tangent, time), (earlier, earlier_tangent, earlier_time) = ends.last, ends.earlier
     with np.errstate(all="ignore"):
         stalled = np.isin(ends.ending, (Ending.STALLED, Ending.TOO_MANY_STEPS))
-        spent = (ends.ending <= Ending.FAR) | (stalled & ((ends.noise > _NOISY) | (time > _VERY_DEEP)))
+        spent = (ends.ending <= Ending.FAR) | (
+            stalled & ((ends.noise > _NOISY) | (time > _VERY_DEEP))
+        )
         span = time - earlier_time
         rate, earlier_rate = tangent / point, earlier_tangent / earlier
         mean_rate = np.log(np.abs(point / earlier)) / span[:, None]
@@ -57,4 +59,6 @@ def read_ends(ends: Ends) -> Reading:
         decay = np.where(slowing, np.minimum(decay, 1.0), 1.0)
         limits = point + tangent / decay[:, None]
         converging |= ends.ending == Ending.SETTLED
-        return Reading(diverging, converging, decay > 1 - 2 * _STEADY, limits, speed / decay + ends.noise)
+        return Reading(
+            diverging, converging, decay > 1 - 2 * _STEADY, limits, speed / decay + ends.noise
+        )

@@ -37,7 +37,8 @@ class _Table:
 
 
 class Ledger:
-    def __init__(self) -> None:
+    def __init__(self, earlier: tuple[Matrix, Matrix] | None = None) -> None:
+        self._earlier = earlier
         self._regular, self._open, self._doubtful, self._prints = (_Table() for _ in range(4))
 
     def record(self, outcome: Outcome) -> None:
@@ -68,6 +69,8 @@ class Ledger:
     def discs(self) -> tuple[Matrix, Matrix]:
         """Pairwise disjoint discs, each with one regular root."""
         _, centres, radii = self._regular.columns()
+        if self._earlier is not None:
+            centres, radii = (np.vstack(pair) for pair in zip(self._earlier, (centres, radii)))
         repeated = [max(pair) for pair in overlapping(centres, radii)]
         return np.delete(centres, repeated, axis=0), np.delete(radii, repeated, axis=0)
 
@@ -77,4 +80,8 @@ class Ledger:
         merged = paths[np.array(overlapping(centres, radii), np.intp).ravel()]
         paths, prints = self._prints.columns()
         pairs = overlapping(prints[:, None], np.full((len(prints), 1), _SAME_FINGERPRINT))
-        return np.union1d(merged, paths[np.array(pairs, np.intp).ravel()])
+        owners = paths[
+            np.array(pairs, np.intp).reshape(-1, 2)
+        ]  # a resumed path may stop there twice
+        shared = owners[owners[:, 0] != owners[:, 1]].ravel()
+        return np.array(sorted({*merged.tolist(), *shared.tolist()}), np.int64)

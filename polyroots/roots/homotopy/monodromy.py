@@ -1,19 +1,22 @@
 """A start system with no more roots than the equations' own structure allows.
 
-The systems F(x) = A·x + b are the linear sections of the graph of F, which is irreducible. So the
-roots of a generic one can all be reached from a single root by moving A and b in loops (Duff et
-al. 2019), and they are all there exactly if their sum moves linearly with b (the trace test of
-Sommese, Verschelde and Wampler 2002). From them, paths lead to every isolated root of F.
+Take polynomials q whose values determine x. The systems F(x) + C·q(x) are then linear sections of
+one irreducible variety, the image of x ↦ [F : q]. So the roots of a generic section can all be
+reached from one root by moving C in loops (Duff et al. 2019), and they are all there exactly if
+they pass the trace test (Sommese, Verschelde and Wampler 2002). From them, paths lead to every
+isolated root of F.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem, KernelSystem, Support
+from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.roots.homotopy.batches import fingerprints
@@ -22,16 +25,18 @@ from polyroots.roots.homotopy.tracking import FAST, Care, Ending, Homotopy, step
 from polyroots.workers import Workers
 
 _FIRST_EDGES, _MOST_EDGES = 3, 9
-_SLOPE = 0.3  # the size of A's entries
+_SLOPE = 0.3  # the size of C's entries
 _GRID = 1e-7  # fingerprints in neighbouring cells of this size are one root
-_TRACE_TOLERANCE = 1e-10
+_TRACE_TOLERANCE = 1e-8
+_BELOW_LEAST = 1e-2
+_MOSTLY_GROUPED = 0.8
 _DIFFERENCE = 2e-3
 _BATCH = 64
 
 
 @dataclass(frozen=True)
 class Generic:
-    """F(x) − A·x − b by its coefficients, and all of its roots."""
+    """A generic section, by its coefficients, and all of its roots."""
 
     support: Support
     coefficients: Vector
@@ -41,10 +46,14 @@ class Generic:
 class Monodromy(Start):
     name = "monodromy"
 
-    def __init__(self, target: CompiledSystem, generic: Generic, random: np.random.Generator) -> None:
+    def __init__(
+        self, target: CompiledSystem, generic: Generic, random: np.random.Generator
+    ) -> None:
         self._roots, self.count = generic.roots, len(generic.roots)
         values = iter((generic.coefficients * _gamma(random)).tolist())
-        self.homotopy = homotopy_to(target, [{m: next(values) for m in row} for row in generic.support])
+        self.homotopy = homotopy_to(
+            target, [{m: next(values) for m in row} for row in generic.support]
+        )
 
     def solutions(self, paths: Vector, care: Care, stop: Vector) -> tuple[Matrix, int]:
         return self._roots[paths], 0
@@ -80,29 +89,160 @@ class _Edge:
     done: tuple[set[int], set[int]] = field(default_factory=lambda: (set(), set()))
 
 
-def _track(kernel: KernelSystem, task: tuple[Vector, Vector, Matrix], stop: Vector) -> tuple[Matrix, int]:
+def _track(
+    kernel: KernelSystem, task: tuple[Vector, Vector, Matrix], stop: Vector
+) -> tuple[Matrix, int]:
     origin, goal, starts = task
     ends = Homotopy(kernel, np.array([goal, origin - goal]), 0 * goal).track(starts, FAST, stop)
     point, tangent, _ = ends.last
     return np.where((ends.ending == Ending.SETTLED)[:, None], point + tangent, np.nan), ends.steps
 
 
+def section_basis(target: CompiledSystem) -> list[dict[Monomial, float]]:
+    """The q: terms that all equations combine in the same proportions, such as a determinant's,
+    where there are many; and 1 and the variables, as far as they are needed to determine x."""
+    columns: dict[Monomial, dict[int, Fraction]] = {}
+    for row, equation in enumerate(target.equations):
+        for monomial, coefficient in equation.terms.items():
+            columns.setdefault(monomial, {})[row] = Fraction(coefficient)
+    groups: dict[tuple[tuple[int, Fraction], ...], dict[Monomial, Fraction]] = {}
+    for monomial, column in columns.items():
+        lead = next(iter(column.values()))
+        groups.setdefault(tuple((row, c / lead) for row, c in column.items()), {})[monomial] = lead
+    affine: list[dict[Monomial, float]] = [
+        {(): 1.0},
+        *[{(i,): 1.0} for i in range(target.variables)],
+    ]
+    shared = all(2 * len(rows) > len(target.equations) for rows in groups)
+    if not shared or len(groups) > _MOSTLY_GROUPED * len(columns):
+        return affine
+    basis = [Polynomial(group).rounded(target.exponents)[0] for group in groups.values()]
+    determined = determines_point([list(group) for group in groups.values()], target.variables)
+    return basis if determined else basis + affine
+
+
+def determines_point(groups: list[list[Monomial]], variables: int) -> bool:
+    """Whether the ratios of these polynomials give each variable, as a rational function.
+
+    The exponents of the monomial ratios that they give form a lattice. A polynomial whose terms lie
+    in one unknown coset of it, but for some that are known, adds that coset.
+    """
+    from flint import fmpz_mat
+
+    exponents = [np.array([[m.count(i) for i in range(variables)] for m in g]) for g in groups]
+    reference = min(exponents, key=len)
+    if len(reference) > 1:
+        return False
+    lattice: list[list[int]] = []
+    while True:
+        fresh = []
+        for terms in exponents:
+            cosets = terms - reference
+            for row in lattice:
+                pivot = next(i for i, entry in enumerate(row) if entry)
+                cosets = cosets - np.outer(cosets[:, pivot] // row[pivot], row)
+            unknown = {tuple(coset) for coset in cosets.tolist() if any(coset)}
+            fresh += [list(unknown.pop())] if len(unknown) == 1 else []
+        if not fresh:
+            return lattice == np.eye(variables, dtype=int).tolist()
+        rows = fmpz_mat(lattice + fresh).hnf().tolist()
+        lattice = [[int(entry) for entry in row] for row in rows if any(row)]
+
+
+class _Sections:
+    """The systems F + C·q, all on one support."""
+
+    def __init__(self, target: CompiledSystem) -> None:
+        basis = section_basis(target)
+        monomials = list(dict.fromkeys(m for q in basis for m in q))
+        self._basis = np.array([[q.get(m, 0.0) for m in monomials] for q in basis])
+        self.support = [list(dict.fromkeys([*terms, *monomials])) for terms in target.support]
+        self.kernel = KernelSystem(target.variables, self.support)
+        self._two_forms = KernelSystem(target.variables, [monomials] * 2)
+        self._base = target.aligned(self.support)[0]
+        starts = np.cumsum([0, *map(len, self.support)])
+        places = [
+            {m: start + k for k, m in enumerate(row)} for start, row in zip(starts, self.support)
+        ]
+        self._places = np.array([[row[m] for m in monomials] for row in places])
+
+    def _random_forms(self, random: np.random.Generator, count: int) -> Matrix:
+        return np.asarray(random_phases(random, count, len(self._basis)) @ self._basis)
+
+    def through(self, point: Matrix, random: np.random.Generator) -> Vector:
+        """The coefficients of a random section through the point."""
+        coefficients, forms = self._base.copy(), self._random_forms(random, 2)
+        coefficients[self._places] += _SLOPE * self._random_forms(random, len(self.support))
+        values = self.kernel.evaluate(coefficients, None, point, False)[0][0]
+        scale = self._two_forms.evaluate(forms.ravel(), None, point, False)[0][0, 0]
+        coefficients[self._places] -= np.outer(values / scale, forms[0])
+        return coefficients
+
+    def polished(self, coefficients: Vector, roots: Matrix) -> Matrix:
+        values = self.kernel.evaluate(coefficients, 0 * coefficients, roots, False)[0]
+        jacobians = self.kernel.evaluate(coefficients, None, roots, True)[1]
+        return np.asarray(roots - np.linalg.solve(jacobians, values[:, :, None])[:, :, 0])
+
+    def passes_trace_test(
+        self, coefficients: Vector, roots: Matrix, random: np.random.Generator
+    ) -> bool:
+        """Move the section G to G = τ·v·ℓ. Over all its roots, Σ h/ℓ is linear in τ for forms h and
+        ℓ in q. So the second derivatives must cancel, far more exactly than any one is small."""
+        forms, direction = (
+            self._random_forms(random, 2).ravel(),
+            random_phases(random, roots.shape[1], 1),
+        )
+        jacobians = self.kernel.evaluate(coefficients, None, roots, True)[1]
+        values, gradients = self._two_forms.evaluate(forms, None, roots, True)
+        velocities = np.linalg.solve(jacobians, direction * values[:, :1, None])
+        rates = gradients @ velocities
+
+        # Cauchy's formula on six points gives the second derivatives along each velocity.
+        steps = (
+            _DIFFERENCE
+            / np.abs(velocities[:, :, 0] / (np.abs(roots) + 1)).max(axis=1)[:, None, None]
+        )
+        turns = np.exp(2j * np.pi * np.arange(6) / 6)
+
+        def bending(kernel: KernelSystem, weights: Vector) -> Matrix:
+            around = (
+                kernel.evaluate(weights, None, roots + (turn * steps * velocities)[:, :, 0], True)[
+                    1
+                ]
+                / turn
+                for turn in turns
+            )
+            return np.asarray(sum(around) @ velocities / (len(turns) * steps))
+
+        forcing = 2 * direction * rates[:, :1] - bending(self.kernel, coefficients)
+        curvatures = bending(self._two_forms, forms) + gradients @ np.linalg.solve(
+            jacobians, forcing
+        )
+        (low, top), (low_rate, top_rate), (low_curve, top_curve) = (
+            values.T,
+            rates[:, :, 0].T,
+            curvatures[:, :, 0].T,
+        )
+        ratio = top / low
+        slope = (top_rate - ratio * low_rate) / low
+        parts = (top_curve - 2 * slope * low_rate - ratio * low_curve) / low
+        sizes, total = np.abs(parts), abs(parts.sum())
+        return bool(total < min(_TRACE_TOLERANCE * sizes.sum(), _BELOW_LEAST * sizes.min()))
+
+
 def solve_generic(
-    target: CompiledSystem, most: int, random: np.random.Generator, workers: Workers, control: Control
+    target: CompiledSystem,
+    most: int,
+    random: np.random.Generator,
+    workers: Workers,
+    control: Control,
 ) -> Generic | None:
     """None if there are more than `most` roots, or the trace test does not pass."""
-    size = target.variables
-    affine = [(), *((i,) for i in range(size))]
-    support = [list(dict.fromkeys([*terms, *affine])) for terms in target.support]
-    kernel, base = KernelSystem(size, support), target.aligned(support)[0]
-    starts = np.cumsum([0, *map(len, support)])
-    places = np.array([[start + terms.index(m) for m in affine] for start, terms in zip(starts, support)])
-    nodes = []
+    sections, nodes = _Sections(target), []
+    kernel, support = sections.kernel, sections.support
     for _ in range(2):
-        coefficients, root = base.copy(), random_phases(random, 1, size)
-        coefficients[places[:, 1:]] += _SLOPE * random_phases(random, size, size)
-        coefficients[places[:, 0]] -= kernel.evaluate(coefficients, None, root, False)[0][0]
-        nodes.append(_Node(coefficients))
+        root = random_phases(random, 1, target.variables)
+        nodes.append(_Node(sections.through(root, random)))
         nodes[-1].index_of(root[0], fingerprints(root)[0])
 
     edges = [_Edge(_gamma(random)) for _ in range(_FIRST_EDGES)]
@@ -116,10 +256,16 @@ def solve_generic(
             for first in range(0, len(waiting), _BATCH)
         ]
         tasks = (
-            (source.coefficients * (1 / e.gamma if side else e.gamma), goal.coefficients, np.array([source.roots[k] for k in rows]))
+            (
+                source.coefficients * (1 / e.gamma if side else e.gamma),
+                goal.coefficients,
+                np.array([source.roots[k] for k in rows]),
+            )
             for e, rows in batches
         )
-        for (points, steps), (edge, rows) in zip(workers.map(partial(_track, kernel), tasks), batches):
+        for (points, steps), (edge, rows) in zip(
+            workers.map(partial(_track, kernel), tasks), batches
+        ):
             control.work += steps * work
             edge.done[side].update(rows)
             for point, fingerprint in zip(points, fingerprints(points).tolist()):
@@ -132,35 +278,9 @@ def solve_generic(
         # Few paths are still new once a node is full, so the test is tried early.
         waiting_count = sum(len(goal.roots) - len(edge.done[side]) for edge in edges)
         if waiting_count <= len(goal.roots):
-            roots = _polished(kernel, goal.coefficients, np.array(goal.roots))
-            if _passes_trace_test(kernel, goal.coefficients, roots, random):
+            roots = sections.polished(goal.coefficients, np.array(goal.roots))
+            if sections.passes_trace_test(goal.coefficients, roots, random):
                 return Generic(support, goal.coefficients, roots)
         if not waiting_count and not batches:
             edges.append(_Edge(_gamma(random)))
     return None
-
-
-def _polished(kernel: KernelSystem, coefficients: Vector, roots: Matrix) -> Matrix:
-    values = kernel.evaluate(coefficients, 0 * coefficients, roots, False)[0]
-    jacobians = kernel.evaluate(coefficients, None, roots, True)[1]
-    return np.asarray(roots - np.linalg.solve(jacobians, values[:, :, None])[:, :, 0])
-
-
-def _passes_trace_test(
-    kernel: KernelSystem, coefficients: Vector, roots: Matrix, random: np.random.Generator
-) -> bool:
-    """Whether the roots' accelerations cancel as b moves along a line, far more exactly than any
-    one root contributes."""
-    jacobians = kernel.evaluate(coefficients, None, roots, True)[1]
-    direction = np.broadcast_to(random_phases(random, roots.shape[1], 1), (*roots.shape, 1))
-    velocities = np.linalg.solve(jacobians, direction)
-    steps = _DIFFERENCE / np.abs(velocities[:, :, 0] / (np.abs(roots) + 1)).max(axis=1)[:, None, None]
-    # Cauchy's formula on six points gives the Jacobian's derivative along each velocity.
-    turns = np.exp(2j * np.pi * np.arange(6) / 6)
-    bending = sum(
-        kernel.evaluate(coefficients, None, roots + (turn * steps * velocities)[:, :, 0], True)[1] @ velocities / turn
-        for turn in turns
-    )
-    accelerations = np.linalg.solve(jacobians, bending / (len(turns) * steps))[:, :, 0]
-    sizes, total = np.linalg.norm(accelerations, axis=1), np.linalg.norm(accelerations.sum(axis=0))
-    return bool(total < min(_TRACE_TOLERANCE * sizes.sum(), 1e-3 * sizes.min()))

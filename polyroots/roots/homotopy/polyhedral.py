@@ -29,7 +29,9 @@ class Polyhedral(Start):
         self._angles = 2 * np.pi * random.random(len(cells.lifts))
         coefficients = np.exp(1j * self._angles)
         values = iter(coefficients.tolist())
-        self.homotopy = homotopy_to(target, [{m: next(values) for m in terms} for terms in cells.support])
+        self.homotopy = homotopy_to(
+            target, [{m: next(values) for m in terms} for terms in cells.support]
+        )
         self._first_leg = Homotopy(self.homotopy.kernel, coefficients[None, :], 0 * coefficients)
         self._equations = np.repeat(np.arange(target.variables), [len(t) for t in cells.support])
 
@@ -45,11 +47,15 @@ class Polyhedral(Start):
         number = self._ends[cell_of_path] - 1 - paths
         for column, counts in enumerate(_cyclic_orders(edges, self._volumes[cells])[which].T):
             number, turns[:, column] = np.divmod(number, counts)
-        starts = np.exp(1j * np.einsum("pij,pj->pi", inverses[which], phases[which] + 2 * np.pi * turns))
+        starts = np.exp(
+            1j * np.einsum("pij,pj->pi", inverses[which], phases[which] + 2 * np.pi * turns)
+        )
 
         rates = self._rates(pairs, inverses)
         ends = self._first_leg.track(starts, care, stop, -np.log(_FADED), rates[which])
-        arrived = np.isin(ends.ending, (Ending.SETTLED, Ending.EXHAUSTED, Ending.FAR)) & (ends.last[2] > 0)
+        arrived = np.isin(ends.ending, (Ending.SETTLED, Ending.EXHAUSTED, Ending.FAR)) & (
+            ends.last[2] > 0
+        )
         return np.where(arrived[:, None], ends.last[0], np.nan), ends.steps
 
     def _rates(self, pairs: Matrix, inverses: Matrix) -> Matrix:

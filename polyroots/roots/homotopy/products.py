@@ -66,7 +66,9 @@ class Grouping:
     def entries(self) -> int:
         """The terms of the expanded start system."""
         sizes = list(map(len, self.groups))
-        return sum(math.prod(math.comb(s + d, d) for s, d in zip(sizes, row)) for row in self.degrees)
+        return sum(
+            math.prod(math.comb(s + d, d) for s, d in zip(sizes, row)) for row in self.degrees
+        )
 
 
 def _grouping(support: Support, groups: Groups) -> Grouping:
@@ -96,7 +98,11 @@ def _states(groups: Groups) -> int:
 def _colourings(support: Support, variables: int) -> Iterator[Groups]:
     """Variables that never meet in a term can share a group at no cost in degree."""
     meets = {pair for m in {m for terms in support for m in terms} for pair in combinations(m, 2)}
-    for order in (range(variables), reversed(range(variables)), sorted(range(variables), key=lambda i: (i * 7) % 11)):
+    for order in (
+        range(variables),
+        reversed(range(variables)),
+        sorted(range(variables), key=lambda i: (i * 7) % 11),
+    ):
         groups: list[list[int]] = []
         for i in order:
             fitting = (g for g in groups if all((min(i, j), max(i, j)) not in meets for j in g))
@@ -133,7 +139,9 @@ class Multihomogeneous(Start):
 
     name = "multihomogeneous"
 
-    def __init__(self, target: CompiledSystem, grouping: Grouping, random: np.random.Generator) -> None:
+    def __init__(
+        self, target: CompiledSystem, grouping: Grouping, random: np.random.Generator
+    ) -> None:
         self._grouping, self.count = grouping, grouping.count
         self._forms = []  # by equation: rows of coefficients, with the constant last
         start = []
@@ -159,7 +167,9 @@ class Multihomogeneous(Start):
         self._ways = np.zeros((len(grouping.ways), math.prod(sizes)), np.int64)
         for table, ways in zip(self._ways, grouping.ways):
             # A count above the total belongs to a state that no path reaches.
-            table[np.array(list(ways)) @ self._strides] = [min(w, self.count) for w in ways.values()]
+            table[np.array(list(ways)) @ self._strides] = [
+                min(w, self.count) for w in ways.values()
+            ]
 
     def solutions(self, paths: Vector, care: Care, stop: Vector) -> tuple[Matrix, int]:
         """A path's number picks one form of each equation, as many in each group as it has room."""
@@ -170,10 +180,15 @@ class Multihomogeneous(Start):
             undecided, first = np.ones(len(paths), bool), 0
             for group, degree in enumerate(row):
                 left = rooms - np.eye(len(row), dtype=int)[group]
-                ways = self._ways[equation + 1, np.maximum(left, 0) @ self._strides] * (left[:, group] >= 0)
+                ways = self._ways[equation + 1, np.maximum(left, 0) @ self._strides] * (
+                    left[:, group] >= 0
+                )
                 here = undecided & (rest < degree * ways)
                 factor, rest[here] = np.divmod(rest[here], ways[here])
-                chosen[here, equation], rooms[here] = self._forms[equation][first + factor], left[here]
+                chosen[here, equation], rooms[here] = (
+                    self._forms[equation][first + factor],
+                    left[here],
+                )
                 undecided &= ~here
                 rest[undecided] -= degree * ways[undecided]
                 first += degree

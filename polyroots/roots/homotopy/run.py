@@ -41,9 +41,17 @@ class Account:
 
 
 class Run:
-    def __init__(self, job: Job, collector: Collector, workers: Workers, control: Control) -> None:
+    def __init__(
+        self,
+        job: Job,
+        collector: Collector,
+        workers: Workers,
+        control: Control,
+        earlier: Account | None = None,
+    ) -> None:
+        """The roots of an `earlier` run count towards the bound."""
         self._job, self._collector, self._workers, self._control = job, collector, workers, control
-        self._ledger = Ledger()
+        self._ledger = Ledger(None if earlier is None else (earlier.centres, earlier.radii))
         self._step_work = step_work(job.start.homotopy.kernel.support)
         self._path_work = STEPS_A_PATH * self._step_work * job.start.legs
         self._start_work = control.work
@@ -82,7 +90,9 @@ class Run:
             size = min(size, -(-count // 8))
         return max(size, _LEAST_BATCH)
 
-    def _outcomes(self, task: Callable[[Any, Vector], Outcome], items: Iterable[Any], paths: float) -> Any:
+    def _outcomes(
+        self, task: Callable[[Any, Vector], Outcome], items: Iterable[Any], paths: float
+    ) -> Any:
         brief = paths * self._path_work < _BRIEF_WORK
         with closing(self._workers.map(task, items, brief)) as outcomes:
             for outcome in outcomes:
@@ -98,7 +108,9 @@ class Run:
     def _track_again(self, paths: Vector, care: Care, why: str) -> None:
         if len(paths):
             cost = 2 * (WIDE_COST if care.wide else 1)
-            self._control.tell("step", f"{len(paths)} paths {why}; again{' in double-double' * care.wide}")
+            self._control.tell(
+                "step", f"{len(paths)} paths {why}; again{' in double-double' * care.wide}"
+            )
             self._ledger.forget(paths, from_start=True)
             batches = (paths[part] for part in self._slices(len(paths), cost))
             for _ in self._outcomes(partial(self._job.track, care), batches, cost * len(paths)):
@@ -139,7 +151,9 @@ class Run:
         sample = converging[:: max(1, len(converging) // _SAMPLE)]
         rest = order[~np.isin(order, sample)]
         self._resume(paths[sample], ends[sample], "end at no regular root")
-        has_curve = len(ledger.discs()[0]) == known and self._sample_is_on_components(paths[sample], reading.limits)
+        has_curve = len(ledger.discs()[0]) == known and self._sample_is_on_components(
+            paths[sample], reading.limits
+        )
         if has_curve:
             # Nothing can be claimed then, so only the ends nearest to real ones get more work.
             affordable = int(_OPTIONAL_WORK / (WIDE_COST * STEPS_A_PATH * self._step_work))
@@ -161,7 +175,10 @@ class Run:
         for row in np.flatnonzero(np.isin(paths, sample) & reading.converging):
             limit = reading.limits[row]
             close = (np.abs(limits - limit) < _NEARLY_REAL * (np.abs(limit) + 1.0)).all(axis=1)
-            if close.sum() == 1 and self._collector.certify_slowly(limit, reading.errors[row]) is None:
+            if (
+                close.sum() == 1
+                and self._collector.certify_slowly(limit, reading.errors[row]) is None
+            ):
                 return True
         return False
 

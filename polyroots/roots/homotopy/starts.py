@@ -32,7 +32,9 @@ class Start(ABC):
 
 def homotopy_to(target: CompiledSystem, start: Sequence[Mapping[Monomial, complex]]) -> Homotopy:
     """(1 − t)·target + t·start."""
-    support: Support = [list(dict.fromkeys([*own, *terms])) for own, terms in zip(target.support, start)]
+    support: Support = [
+        list(dict.fromkeys([*own, *terms])) for own, terms in zip(target.support, start)
+    ]
     high, low = target.aligned(support)
     given = np.array([terms.get(m, 0) for row, terms in zip(support, start) for m in row], complex)
     return Homotopy(KernelSystem(target.variables, support), np.array([high, given - high]), low)

@@ -59,7 +59,9 @@ class Ends:
 
     @staticmethod
     def joined(parts: list[Ends]) -> Ends:
-        return Ends(np.concatenate([p.points for p in parts]), np.concatenate([p.facts for p in parts]))
+        return Ends(
+            np.concatenate([p.points for p in parts]), np.concatenate([p.facts for p in parts])
+        )
 
     @property
     def last(self) -> tuple[Matrix, Matrix, Vector]:
@@ -121,7 +123,15 @@ class Homotopy:
             rates,
             np.ascontiguousarray(starts, complex),
             np.ascontiguousarray(np.broadcast_to(times, count), float),
-            (care.contraction, care.correction, care.floor, care.settle, farthest, _LATEST, care.steps),
+            (
+                care.contraction,
+                care.correction,
+                care.floor,
+                care.settle,
+                farthest,
+                _LATEST,
+                care.steps,
+            ),
             stop,
             ends.points,
             ends.facts,

@@ -1,0 +1,200 @@
+"""Box search: prove that a bounded region holds no root but the listed ones."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from polyroots._kernel import scalar
+from polyroots.algebra.polynomial import log2_magnitude
+from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.control import Control
+from polyroots.errors import InputError, TooLargeError
+from polyroots.roots.findings import Findings
+from polyroots.roots.options import Options
+from polyroots.roots.presolve import Presolved
+from polyroots.verify.verified import Verified
+from polyroots.workers import Workers
+
+_RESOLUTIONS = (1e-8, 1e-13)  # a box that no root explains at the first is tried at the second
+_LARGEST_TERM_BITS = 450
+_TASKS = 8
+_TASK_WORK = 0.03
+_MOST_SMALL = 8  # a task returns once it holds this many, since a root to cut out is then likely
+_MOST_UNRESOLVED = 2000
+_PROBES = 32
+_CUT_RADII = 4.0 ** -np.arange(1, 24)
+
+
+def unbounded_variables(presolved: Presolved) -> list[str]:
+    return [name for i, name in enumerate(presolved.system.variables) if not presolved.ranges.of(i)]
+
+
+class BoxSearch:
+    """Works in the scaled variables. A box is an array of [low, high] rows."""
+
+    def __init__(
+        self, presolved: Presolved, findings: Findings, options: Options, control: Control
+    ) -> None:
+        if unbounded := unbounded_variables(presolved):
+            names = ", ".join(unbounded[:5])
+            raise InputError(
+                f"box search needs bounds on {names}; give them with --box or --radius"
+            )
+        self._presolved, self._findings, self._options = presolved, findings, options
+        self._control, self._workers = control, Workers(options.workers, control)
+        self._units, self._size = findings.verifier.units, presolved.variables
+        rows = [
+            p.rounded(presolved.exponents)[0]
+            for p in (*presolved.equations, *presolved.inequalities)
+        ]
+        self._system = scalar.System(self._size, [list(terms) for terms in rows])
+        self._coefficients = np.array([c for terms in rows for c in terms.values()])
+        self._equations = len(presolved.equations)
+        self._box_work = 1.5e-6 + 3e-9 * self._size * self._equations**2
+        self._box_work += 2.5e-8 * sum(len(m) + 1 for terms in rows for m in terms)
+
+        sides = [
+            [Fraction(end) / Fraction(2) ** exponent for end in presolved.ranges.of(i) or ()]
+            for i, exponent in enumerate(presolved.exponents)
+        ]
+        bits = [max(0.0, *(log2_magnitude(end or 1) for end in side)) + 1 for side in sides]
+        if (
+            max(
+                sum(bits[i] for i in m)
+                for terms in [*rows, [(i,) for i in range(self._size)]]
+                for m in terms
+            )
+            > _LARGEST_TERM_BITS
+        ):
+            raise TooLargeError("the region is too large for box search in double precision")
+        self._whole = np.nextafter(np.array(sides, float), [-np.inf, np.inf])[None]
+        self._cuts: Matrix = np.zeros((0, self._size, 2))
+        self._cut_out: set[bytes] = set()
+
+    def _search(
+        self, resolution: float, budget: int, boxes: Matrix, stop: Vector
+    ) -> tuple[Matrix, Matrix, int]:
+        left, small, count = self._system.search_boxes(
+            self._coefficients,
+            self._equations,
+            np.ascontiguousarray(boxes),
+            self._cuts,
+            resolution,
+            budget,
+            _MOST_SMALL,
+        )
+        return self._boxes(left), self._boxes(small), count
+
+    def _boxes(self, data: bytes) -> Matrix:
+        return np.frombuffer(data).reshape(-1, self._size, 2)
+
+    def estimated_work(self, most: float) -> float:
+        """The search tree's cost by Knuth's estimate: follow a random sample of each level."""
+        self._cut_out_known_roots()
+        random, boxes, weight, total = (
+            np.random.default_rng(self._options.seed),
+            self._whole,
+            1.0,
+            0.0,
+        )
+        while len(boxes) and total < most:
+            if len(boxes) > _PROBES:
+                weight *= len(boxes) / _PROBES
+                boxes = boxes[random.permutation(len(boxes))[:_PROBES]]
+            total += weight * len(boxes) * self._box_work
+            self._control.spend(len(boxes) * (self._box_work + 1e-5))
+            boxes = np.vstack(
+                [self._search(_RESOLUTIONS[0], 1, box[None], box)[0] for box in boxes]
+            )
+        return total
+
+    def run(self, work: float = math.inf) -> bool:
+        """Whether the search finished with every box resolved; it then makes the claim."""
+        end, boxes = self._control.work + work, self._whole
+        self._cut_out_known_roots()
+        for resolution in _RESOLUTIONS:
+            left = self._exhaust(boxes, resolution, end)
+            if left is None:
+                return False
+            boxes = left
+        if len(boxes):
+            if self._findings.completeness == "partial":
+                self._findings.reason = "some boxes are unresolved, as at a multiple root"
+            return False
+        self._findings.claim("proved", "a finished box search")
+        self._findings.infinite = False
+        return True
+
+    def _exhaust(self, boxes: Matrix, resolution: float, end: float) -> Matrix | None:
+        """The small boxes that no root explains; None if the search was given up."""
+        findings, unresolved, seen = self._findings, [self._whole[:0]], 0
+        budget = 4 * _TASKS
+        while len(boxes):
+            if self._control.work > end or findings.has_enough():
+                return None
+            if sum(map(len, unresolved)) > _MOST_UNRESOLVED:
+                findings.reason = findings.reason or "the roots do not seem to be isolated"
+                return None
+            tasks = [boxes[k::_TASKS] for k in range(min(_TASKS, len(boxes)))]
+            brief = budget * self._box_work < _TASK_WORK / _TASKS
+            answers = list(
+                self._workers.map(partial(self._search, resolution, budget), tasks, brief)
+            )
+            boxes, small = (np.vstack([answer[k] for answer in answers]) for k in (0, 1))
+            count = sum(answer[2] for answer in answers)
+            self._control.spend(count * self._box_work)
+            seen += count
+            self._control.tell(
+                "progress", f"{seen:,} boxes, {len(findings.roots)} real roots so far"
+            )
+            budget = min(2 * budget, max(int(_TASK_WORK / self._box_work), 1))
+            if len(small):
+                findings.offer(
+                    small.mean(axis=2) * self._units,
+                    fresh=resolution < _RESOLUTIONS[0] and len(unresolved) < 4,
+                )
+                self._cut_out_known_roots()
+                inside = (small[:, None, :, 0] >= self._cuts[..., 0]) & (
+                    small[:, None, :, 1] <= self._cuts[..., 1]
+                )
+                unresolved.append(small[~np.any(np.all(inside, axis=2), axis=1)])
+        self._control.tell("step", f"{seen:,} boxes, {sum(map(len, unresolved))} unresolved")
+        return np.vstack(unresolved)
+
+    def _cut_out_known_roots(self) -> None:
+        for root in (*self._findings.roots, *self._findings.excluded):
+            if root.multiplicity == 1 and (key := root.point.tobytes()) not in self._cut_out:
+                self._cut_out.add(key)
+                self._cuts = np.vstack([self._cuts, self._uniqueness_box(root)])
+
+    def _uniqueness_box(self, root: Verified) -> Matrix:
+        """A box about the root on which the equations are one-to-one, or none.
+
+        They are so if ‖I − Y·J(box)‖ < 1 in a norm weighted by the box's sides, for any Y.
+        """
+        point = root.point / self._units
+        radii = _CUT_RADII[:, None] * (np.abs(point) + 1.0)
+        radii = radii[
+            (
+                radii > 2 * np.array(root.radii, float) / self._units + 4 * EPSILON * np.abs(point)
+            ).all(axis=1)
+        ]
+        boxes = np.stack([point - radii, point + radii], axis=2)
+        data = self._system.interval_jacobians(self._coefficients, self._equations, boxes)
+        jacobians = np.frombuffer(data).reshape(len(boxes), self._equations, self._size, 2)
+        self._control.spend(len(boxes) * self._box_work + 2e-4)
+        if not len(boxes) or not np.isfinite(jacobians).all():
+            return boxes[:0]
+        middle, sizes = jacobians.mean(axis=3), np.abs(jacobians).max(axis=3)
+        spread = (jacobians[..., 1] - jacobians[..., 0]) / 2 + (
+            self._equations + 4
+        ) * EPSILON * sizes
+        weights = 1 / (sizes[-1] @ (np.abs(point) + 1.0) + 1e-300)
+        inverse = np.linalg.pinv(middle[-1] * weights[:, None], 1e-15) * weights
+        defects = np.abs(np.eye(self._size) - inverse @ middle) + np.abs(inverse) @ spread
+        good = (np.einsum("bij,bj->bi", defects, radii) < 0.99 * radii).all(axis=1)
+        return boxes[good][:1]

@@ -1,0 +1,1 @@
+"""Exact algebra, for one variable and for small degenerate systems."""
