@@ -47,12 +47,8 @@ class Process:
         self._process.returncode = os.waitstatus_to_exitcode(status)
         self.seconds = time.perf_counter() - self.start
 
-    @property
-    def succeeded(self):
-        return self.seconds is not None and self._process.returncode == 0
-
-    def finish(self, limit):
-        """Wait until `limit` seconds after the start at most."""
+    def wait(self, limit):
+        """Wait until `limit` seconds after the start at most, then stop the process."""
         try:
             self._waiter.join(max(0.0, self.start + limit - time.perf_counter()))
         finally:
@@ -60,6 +56,9 @@ class Process:
                 self._stopped = True
                 os.killpg(self._process.pid, signal.SIGKILL)
                 self._waiter.join()
+
+    def finish(self, limit):
+        self.wait(limit)
         with self._output as file:
             file.seek(0)
             text = file.read().decode(errors="replace")

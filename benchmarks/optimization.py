@@ -41,7 +41,7 @@ def measure(solver, family, n, seed):
 
     instance = make_instance(family, n, seed)
     if solver == "polyroots":
-        import polyroots.api
+        import polyroots.api.optimizing
         import polyroots.optimize.driver  # noqa: F401
 
         start = time.perf_counter()

@@ -5,18 +5,23 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from polyroots.errors import InputError, Interrupted, PolyrootsError, TooLargeError
+from polyroots.errors import DownloadError, InputError, Interrupted, PolyrootsError, TooLargeError
 
 if TYPE_CHECKING:
     from polyroots.algebra.system import System
-    from polyroots.api import find_real_roots, maximize, minimize, read_system
+    from polyroots.api.files import fetch, list_systems, load_result, read_system
+    from polyroots.api.optimizing import maximize, minimize
+    from polyroots.api.solving import find_real_roots
+    from polyroots.certificates.checker.claims import verify_certificate
     from polyroots.optimize.arrays import ArrayPolynomial
     from polyroots.optimize.result import Optimum
+    from polyroots.plotting import plot
     from polyroots.roots.result import Root, Roots
 
 __version__ = "0.1.0"
 __all__ = [
     "ArrayPolynomial",
+    "DownloadError",
     "InputError",
     "Interrupted",
     "Optimum",
@@ -25,26 +30,38 @@ __all__ = [
     "Roots",
     "System",
     "TooLargeError",
+    "fetch",
     "find_real_roots",
+    "list_systems",
+    "load_result",
     "maximize",
     "minimize",
+    "plot",
     "read_system",
+    "verify_certificate",
 ]
 
-# Imported on first use, so that the command loads only what it needs.
-_HOMES = {
-    "ArrayPolynomial": "optimize.arrays",
-    "Optimum": "optimize.result",
-    "Root": "roots.result",
-    "Roots": "roots.result",
-    "System": "algebra.system",
+# Imported on first use, so that a run loads only what it needs.
+_MODULES = {
+    "algebra.system": ["System"],
+    "api.files": ["fetch", "list_systems", "load_result", "read_system"],
+    "api.optimizing": ["maximize", "minimize"],
+    "api.solving": ["find_real_roots"],
+    "certificates.checker.claims": ["verify_certificate"],
+    "optimize.arrays": ["ArrayPolynomial"],
+    "optimize.result": ["Optimum"],
+    "plotting": ["plot"],
+    "roots.result": ["Root", "Roots"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module 'polyroots' has no attribute '{name}'")
-    return getattr(import_module(f"polyroots.{_HOMES.get(name, 'api')}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"polyroots.{module}"), name)
+    if name == "sdp":
+        return import_module("polyroots.sdp")
+    raise AttributeError(f"module 'polyroots' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:

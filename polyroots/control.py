@@ -10,8 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-# progress: replaces the last such message; step: one line of the verbose log; notice: always shown
-Level = Literal["progress", "step", "notice"]
+# progress replaces the last such message, and a step is a line of the verbose log. A notice, and
+# the closing line of a result that goes elsewhere, are shown unless quiet.
+Level = Literal["progress", "step", "notice", "closing"]
 Listener = Callable[[Level, str], None]
 
 _ASSUMED_MEMORY = 8 << 30

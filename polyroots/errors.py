@@ -35,6 +35,10 @@ class TooLargeError(PolyrootsError):
     """A computation was refused before it could exhaust the machine."""
 
 
+class DownloadError(PolyrootsError):
+    """The online database could not be reached, or did not give what was asked for."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a solve. `result` holds what had been found."""
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import os
 from pathlib import Path
+from typing import Any
 
 from polyroots.errors import InputError
 
@@ -41,3 +43,35 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def save_text(path: str | os.PathLike[str], text: str, force: bool) -> None:
+    check_target(path, force, "force=True")
+    write_atomically(path, text.encode())
+
+
+def load_record(path: str | os.PathLike[str], what: str, newest: int) -> dict[str, Any]:
+    """A JSON object whose "format" this release can read."""
+    name = os.fspath(path)
+    try:
+        record = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", name) from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is not {what}: {error.msg}", name, error.lineno, error.colno
+        ) from None
+    except (ValueError, RecursionError):
+        raise InputError(f"this is not {what}", name) from None
+    version = record.get("format") if isinstance(record, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f"this is not {what}: it has no format number", name)
+    if version > newest:
+        raise InputError(f"format {version} is from a later release; upgrade polyroots", name)
+    return dict(record)
+
+
+def one_of(value: Any, *choices: Any) -> Any:
+    if value not in choices:
+        raise ValueError(f"{value!r} is not one of {choices}")
+    return value

@@ -16,7 +16,6 @@ Side = Fraction | None  # None: no bound on this side
 
 _BITS = 40  # bounds are rounded outward to this many, so that they stay short
 _PASSES = 4
-_SHORT = 3
 _EXACT_INVERSE_UP_TO = 60
 
 
@@ -124,7 +123,7 @@ def derive_ranges(
     if state.open_sides():  # bounds on large dense constraints are costly, and too wide to help
         unproductive = 0
     else:
-        nonnegative = [p for p in nonnegative if len(p.terms) <= _SHORT or p.degree == 1]
+        nonnegative = [p for p in nonnegative if p.degree == 1]
         unproductive = _PASSES // 2
     while unproductive < _PASSES and not state.empty:
         before = state.open_sides()

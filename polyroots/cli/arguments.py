@@ -27,6 +27,19 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
 
     _minimize(command("minimize", "find a global minimum or maximum, with a bound that proves it"))
 
+    command("verify", "check a certificate").add_argument("file", metavar="CERTIFICATE")
+
+    fetch = command("fetch", "download systems of the online database, each to NAME.txt")
+    fetch.add_argument("names", nargs="+", metavar="NAME")
+    _output(fetch)
+    for online in (fetch, command("list", "list the systems of the online database")):
+        online.add_argument("--refresh", action="store_true", help="do not use the cached copy")
+
+    convert = command("convert", "write a system in another format")
+    _input(convert)
+    convert.add_argument("--to", required=True, choices=("plain", "phc", "msolve", "bertini"))
+    _output(convert)
+
     generate = command("generate", "write a system from a published formula or a stated geometry")
     generate.add_argument(
         "family",
@@ -49,7 +62,9 @@ def _with_attached_equations(arguments: Sequence[str]) -> list[str]:
 
 
 def _input(parser: Any) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a file, or - for standard input")
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a file, - for standard input, or db:NAME"
+    )
     parser.add_argument(
         "-e",
         "--equation",
@@ -61,7 +76,7 @@ def _input(parser: Any) -> None:
 
 
 def _output(parser: Any) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE", help="write here, not to standard output")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write to this file")
     parser.add_argument("--force", action="store_true", help="replace files that exist")
 
 
@@ -92,7 +107,7 @@ def _solve(parser: Any) -> None:
     parser.add_argument("--digits", type=int, metavar="D", help="significant digits of each root")
     _running(parser)
     parser.add_argument("--workers", type=int, metavar="N", help="threads; by default all cores")
-    _formats(parser, "table", "json")
+    _formats(parser, "table", "json", "csv", "phc")
 
 
 def _minimize(parser: Any) -> None:
@@ -106,6 +121,8 @@ def _minimize(parser: Any) -> None:
 
 
 def _formats(parser: Any, *choices: str) -> None:
+    parser.add_argument("--plot", metavar="FILE", help="draw a picture: .png, .svg or .pdf")
+    parser.add_argument("--certificate", metavar="FILE", help="write the proofs, for verify")
     parser.add_argument("--format", choices=choices, default="table")
     parser.add_argument(
         "--json",

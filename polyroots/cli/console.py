@@ -16,7 +16,7 @@ class Console:
     """A listener for `Control`."""
 
     def __init__(self, verbose: bool, quiet: bool) -> None:
-        self._shown = {"notice": not quiet, "step": verbose}
+        self._shown = {"notice": not quiet, "closing": not quiet, "step": verbose}
         self._animated = sys.stderr.isatty() and not quiet and not verbose
         self._start = time.monotonic()
         self._status: Any = None
@@ -40,7 +40,7 @@ class Console:
     def __call__(self, level: Level, message: str) -> None:
         if self._shown.get(level):
             self.clear()
-            print(message if level == "step" else f"note: {message}", file=sys.stderr, flush=True)
+            print(f"note: {message}" if level == "notice" else message, file=sys.stderr, flush=True)
         elif level == "progress" and self._animated:
             self._animate(message)
 

@@ -6,6 +6,7 @@ import os
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from polyroots.algebra.system import Problem, System
 from polyroots.control import Control
@@ -22,6 +23,10 @@ def read_input(arguments: Namespace, control: Control) -> System | Problem:
         return read_objects(arguments.equation, None)
     if arguments.file == "-":
         return read_bytes(sys.stdin.buffer.read(limits.FILE_BYTES + 1), "standard input", control)
+    if arguments.file.startswith("db:"):
+        from polyroots.database.catalogue import Catalogue
+
+        return Catalogue(control).system(arguments.file.removeprefix("db:"))
     return read_file(arguments.file, control)
 
 
@@ -38,6 +43,10 @@ def check_outputs(arguments: Namespace) -> None:
             raise InputError("this file is already an input or output of the command", target)
         taken.add(os.path.realpath(target))
         check_target(target, arguments.force, "--force")
+    if getattr(arguments, "plot", None) is not None:
+        from polyroots.plotting import check_plot_file
+
+        check_plot_file(arguments.plot)
 
 
 def write_output(text: str, arguments: Namespace) -> None:
@@ -46,3 +55,10 @@ def write_output(text: str, arguments: Namespace) -> None:
         sys.stdout.flush()
     else:
         write_atomically(arguments.output, text.encode())
+
+
+def draw(result: Any, arguments: Namespace) -> None:
+    if arguments.plot is not None:
+        from polyroots.plotting import plot
+
+        plot(result, arguments.plot, force=True)

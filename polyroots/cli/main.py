@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -17,9 +18,10 @@ from polyroots.errors import InputError, PolyrootsError, TooLargeError
 def main(arguments: Sequence[str]) -> int:
     parsed = parse_arguments(arguments)
     try:
-        from polyroots.cli.files import check_outputs
+        if parsed.command in ("solve", "minimize", "generate", "convert"):
+            from polyroots.cli.files import check_outputs
 
-        check_outputs(parsed)
+            check_outputs(parsed)
         with Console(parsed.verbose, parsed.quiet) as console:
             return int(import_module(f"polyroots.cli.{parsed.command}").main(parsed, console))
     except InputError as error:
@@ -43,6 +45,7 @@ def _fail(message: str, code: int) -> int:
 
 
 def run() -> None:
+    gc.set_threshold(100_000)  # imports and parsing make many objects, and no garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

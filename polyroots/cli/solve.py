@@ -3,34 +3,57 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Callable
 
-from polyroots import api
+from polyroots.algebra.system import System
+from polyroots.api.common import as_system, make_control
+from polyroots.api.solving import root_options
 from polyroots.cli import codes
 from polyroots.cli.arguments import assignments
 from polyroots.cli.console import Console
-from polyroots.cli.files import read_input, write_output
+from polyroots.cli.files import draw, read_input, write_output
 from polyroots.errors import Interrupted
-from polyroots.formats.results import roots_to_json
-from polyroots.roots import plan
+from polyroots.formats.reports import phc_system, to_csv, to_phc_solutions
+from polyroots.roots.options import Options
+from polyroots.roots.plan import Plan
+from polyroots.roots.records import roots_to_json
 from polyroots.roots.result import Roots
-from polyroots.roots.summary import table
+from polyroots.roots.summary import closing_line, table
+from polyroots.storage import write_atomically
+
+_WRITERS: dict[str, Callable[[Roots], str]] = {
+    "table": lambda result: table(result) + "\n",
+    "json": lambda result: roots_to_json(result) + "\n",
+    "csv": to_csv,
+    "phc": to_phc_solutions,
+}
 
 
 def main(arguments: Namespace, console: Console) -> int:
-    control = api.make_control(arguments.time_limit, console)
-    system = api.as_system(read_input(arguments, control))
-    given = vars(arguments) | {
-        "near": assignments(arguments.near, "--near"),
-        "box": assignments(arguments.box, "--box"),
-    }
+    control = make_control(arguments.time_limit, console)
+    system = as_system(read_input(arguments, control))
+    if arguments.format == "phc":
+        phc_system(system)  # it may be refused, and then no work should be lost
+    plan = Plan(system, solve_options(system, arguments), control)
     try:
-        result = plan.solve(system, api.root_options(system, **given), control)
+        result = plan.solve()
     except Interrupted as interruption:
         result = interruption.result
     console.clear()
-    render = {"table": table, "json": roots_to_json}[arguments.format]
-    write_output(render(result) + "\n", arguments)
+    write_output(_WRITERS[arguments.format](result), arguments)
+    if arguments.format in ("csv", "phc") or arguments.output is not None:
+        console("closing", closing_line(result))
+    if arguments.certificate is not None:
+        from polyroots.certificates.writing import roots_certificate
+
+        write_atomically(arguments.certificate, roots_certificate(plan, result).encode())
+    draw(result, arguments)
     return _exit_code(result)
+
+
+def solve_options(system: System, arguments: Namespace) -> Options:
+    points = {name: assignments(getattr(arguments, name), f"--{name}") for name in ("near", "box")}
+    return root_options(system, **(vars(arguments) | points))
 
 
 def _exit_code(result: Roots) -> int:

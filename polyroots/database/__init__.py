@@ -1,1 +1,1 @@
-"""Sources of systems: generated families."""
+"""Sources of systems: the online database, and generated families."""

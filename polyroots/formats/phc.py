@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 from polyroots.algebra.system import Problem, System
 from polyroots.control import Control
-from polyroots.errors import InputError
 from polyroots.formats.builder import Builder
 from polyroots.formats.parser import Parser
 from polyroots.formats.plain import after_comments, end_of_line
@@ -67,7 +66,5 @@ def read_phc(source: Source, variables: Sequence[str] | None, control: Control) 
     if counts[2] and int(counts[2]) != len(builder.names) and variables is None:
         cause = f"the count line promises {counts[2]} variables, but there are {len(builder.names)}"
         raise source.error(counts.start(2), cause)
-    try:
+    with source.placing_errors(counts.end()):
         return builder.finish(variables)
-    except InputError as error:
-        raise source.error(counts.end(), error.cause) from None

@@ -10,8 +10,10 @@ from polyroots.algebra.system import Problem, System
 from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import limits
+from polyroots.formats.bertini import is_bertini, read_bertini
 from polyroots.formats.builder import Builder, number
 from polyroots.formats.decoding import decode, with_plain_line_ends
+from polyroots.formats.msolve import header, read_msolve
 from polyroots.formats.phc import count_line, read_phc
 from polyroots.formats.plain import PlainReader, read_plain
 from polyroots.formats.tokens import Source
@@ -43,6 +45,10 @@ def read_text(
     if len(text) > limits.FILE_BYTES:
         raise InputError(f"the input is larger than {limits.FILE_BYTES >> 20} MB, the limit", name)
     source = Source(with_plain_line_ends(text), name)
+    if is_bertini(source.text):
+        return read_bertini(source, variables)
+    if header(source.text):
+        return read_msolve(source, variables)
     if count_line(source.text):
         return read_phc(source, variables, control)
     return read_plain(source, variables, control)

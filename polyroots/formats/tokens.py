@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple
 
 from polyroots.algebra.polynomial import Rational
@@ -63,6 +66,14 @@ class Source:
 
     def error(self, offset: int, cause: str) -> InputError:
         return InputError(cause, self.name, self.line(offset), self.column(offset))
+
+    @contextmanager
+    def placing_errors(self, offset: int) -> Iterator[None]:
+        """Give this place to an error that has none."""
+        try:
+            yield
+        except InputError as error:
+            raise (self.error(offset, error.cause) if error.line is None else error) from None
 
     def line(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
@@ -131,3 +142,9 @@ def exact_number(text: str) -> Rational:
     digits = int(Decimal(whole + decimals))  # int() refuses long strings
     shift = int(sign + (exponent or "0")) - len(decimals)
     return digits * 10**shift if shift >= 0 else Fraction(digits, 10**-shift)
+
+
+def split_at(tokens: list[Token], separators: tuple[str, ...]) -> list[list[Token]]:
+    """The runs of tokens between separators, less the empty ones."""
+    runs = groupby(tokens, lambda token: token.text in separators)
+    return [list(run) for is_separator, run in runs if not is_separator]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from polyroots.algebra.dense import DensePolynomial
 from polyroots.algebra.linear import Subspace
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.moments.bounds import DualProof
@@ -55,5 +54,5 @@ def make_setting(
 class Witness:
     setting: Setting
     relaxation: Relaxation
-    objective: DensePolynomial
     proof: DualProof
+    unit: float = 1.0  # the exact objective over the one that the proof is for

@@ -13,6 +13,7 @@ import numpy as np
 from polyroots.algebra.system import Problem
 from polyroots.control import Control, OutOfTime
 from polyroots.errors import Interrupted
+from polyroots.moments.witness import Witness
 from polyroots.optimize.arrays import ArrayConstraint, ArrayPolynomial
 from polyroots.optimize.hierarchy import Hierarchy, Settings
 from polyroots.optimize.prepare import (
@@ -30,13 +31,24 @@ _NEGLIGIBLE = 1e-14  # of the ball's radius; below it a coordinate is rounding n
 
 
 def optimize(
-    problem: Problem, radius: Fraction | None, settings: Settings, control: Control
+    problem: Problem,
+    radius: Fraction | None,
+    settings: Settings,
+    control: Control,
+    witnesses: list[Witness] | None = None,
 ) -> Optimum:
+    """The bound's witness, if there is one, is appended to `witnesses`."""
     system = with_radius(problem.constraints, radius)
     prepared = prepare_exact(replace(problem, constraints=system), settings.order)
     blank = _blank(system.variables, problem.maximize, radius)
     if not isinstance(prepared, Settled):
-        return _run(prepared, blank, settings, control)
+        return _run(
+            prepared,
+            blank,
+            replace(settings, needs_witness=witnesses is not None),
+            control,
+            witnesses,
+        )
     if prepared.point is None:
         return replace(blank, status="infeasible")
     value = system.rational(problem.objective)(prepared.point) * (-1 if problem.maximize else 1)
@@ -64,7 +76,13 @@ def _blank(names: tuple[str, ...], maximize: bool, radius: Fraction | None) -> O
     return Optimum(names, "bounded", None, None, None, [], None, 0, None, maximize, reach, None)
 
 
-def _run(prepared: Prepared, blank: Optimum, settings: Settings, control: Control) -> Optimum:
+def _run(
+    prepared: Prepared,
+    blank: Optimum,
+    settings: Settings,
+    control: Control,
+    witnesses: list[Witness] | None = None,
+) -> Optimum:
     hierarchy = Hierarchy(prepared, settings, control)
     try:
         hierarchy.run()
@@ -72,6 +90,9 @@ def _run(prepared: Prepared, blank: Optimum, settings: Settings, control: Contro
         return _result(hierarchy, prepared, blank, "time limit")
     except KeyboardInterrupt:
         raise Interrupted(_result(hierarchy, prepared, blank, "interrupt")) from None
+    finally:
+        if witnesses is not None and prepared.setting and hierarchy.proof:
+            witnesses.append(Witness(prepared.setting, *hierarchy.proof, prepared.unit))
     return _result(hierarchy, prepared, blank, None)
 
 
@@ -86,6 +107,17 @@ def _result(hierarchy: Hierarchy, prepared: Prepared, blank: Optimum, stopped: A
 
     if (primal := actual(hierarchy.relaxation_value)) is not None:
         blank = replace(blank, relaxation_value=float(-primal if blank.maximize else primal))
+    sign, offset = -1 if blank.maximize else 1, float(prepared.offset)
+    history = [
+        (
+            count,
+            order,
+            sign * (offset + prepared.unit * low),
+            sign * (offset + prepared.unit * best),
+        )
+        for count, order, low, best in hierarchy.history
+    ]
+    blank = replace(blank, _history=tuple(history))
     points: list[Point] = []
     if hierarchy.incumbents.points:
         places = prepared.to_space(np.array(hierarchy.incumbents.points))

@@ -41,6 +41,7 @@ class Settings:
     solver: str = "splitting"
     form: str = "localizing"
     seed: int = 0
+    needs_witness: bool = False  # for a certificate, which the direct solution does not give
 
 
 class Hierarchy:
@@ -55,6 +56,7 @@ class Hierarchy:
         self.infeasible = False
         self.order = 0
         self.proof: tuple[Relaxation, DualProof] | None = None
+        self.history: list[tuple[int, int, float, float]] = []
         self._start = control.work
 
     def allowed_gap(self, value: float) -> float:
@@ -102,6 +104,7 @@ class Hierarchy:
         self.order = 1
         for point in points:
             self.incumbents.add(point)
+        self.history.append((1, 1, self.bound, self.incumbents.value))
         return self.closed
 
     def _maximum(self, polynomial: DensePolynomial) -> float:
@@ -129,12 +132,18 @@ class Hierarchy:
         def moments_of(factors: list[Matrix]) -> Moments:
             return Moments(variables, order, relaxation.moment_factor(factors)[rows])
 
-        def adviser(factors: list[Matrix]) -> Advice:
+        earlier = self.history[-1][0] if self.history else 0
+
+        def adviser(factors: list[Matrix], iterations: int) -> Advice:
             self._look(moments_of(factors))
-            incumbents = self.incumbents
+            incumbents, primal = (
+                self.incumbents,
+                -float(program.cost @ relaxation.assemble(factors)),
+            )
+            self.history.append((earlier + iterations, order, primal, incumbents.value))
             if not incumbents.points:
                 return Advice()
-            values.append(float(program.cost @ relaxation.assemble(factors)) + incumbents.value)
+            values.append(incumbents.value - primal)
             # A steady gap shows that this order is too low; only the last is solved to the end.
             steady = len(values) > 5 and abs(values[-1] - values[-2]) < 0.01 * values[-1]
             hopeless = steady and not last and values[-1] > 100 * self.allowed_gap(incumbents.value)
@@ -163,6 +172,9 @@ class Hierarchy:
         if not self.infeasible:
             self._finish(moments)
         self._log(solution, moments)
+        self.history.append(
+            (earlier + solution.iterations, order, proof.bound, self.incumbents.value)
+        )
         if self.closed and not is_lifted:
             self._seek_ties(relaxation, moments)
 

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import json
+import os
+from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import Literal
+from typing import Any, Literal
+
+from polyroots.storage import one_of, save_text
 
 Point = tuple[float, ...]
 _SHOWN_DIGITS = 10
@@ -37,6 +41,12 @@ class Optimum:
     maximize: bool
     radius: float | None
     stopped: Literal["time limit", "interrupt"] | None
+    # For plots: iterations so far, the order, the relaxation's current value, and the best point's
+    _history: tuple[tuple[int, int, float, float], ...] = field(default=(), compare=False)
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the result as JSON, for `load_result`. A file is replaced only with `force`."""
+        save_text(path, optimum_to_json(self) + "\n", force)
 
     def __repr__(self) -> str:
         points = self.minimizers or ([self.best_point] if self.best_point else [])
@@ -66,3 +76,46 @@ class Optimum:
         if self.value is not None:
             found = f"The best point found gives {self.value:.{_SHOWN_DIGITS}g}."
         return f"{stop[self.stopped]}Only a bound on the {goal}{where}. {proof} {found}"
+
+
+FORMAT = 1
+_FIELDS = (
+    "variables",
+    "status",
+    "value",
+    "minimizers",
+    "best_point",
+    "order",
+    "relaxation_value",
+    "radius",
+    "stopped",
+)
+
+
+def optimum_to_json(result: Optimum) -> str:
+    bound = "upper_bound" if result.maximize else "lower_bound"
+    record = {name: getattr(result, name) for name in (*_FIELDS[:3], bound, *_FIELDS[3:])}
+    return json.dumps({"format": FORMAT} | record, allow_nan=False)
+
+
+def optimum_from_record(record: dict[str, Any]) -> Optimum:
+    """Raises KeyError, TypeError or ValueError if the record is not a result."""
+
+    def number(name: str) -> float | None:
+        return None if record[name] is None else float(record[name])
+
+    maximize = "upper_bound" in record
+    return Optimum(
+        tuple(map(str, record["variables"])),
+        one_of(record["status"], "optimal", "bounded", "infeasible"),
+        number("value"),
+        number("value" if maximize else "lower_bound"),
+        number("upper_bound" if maximize else "value"),
+        [tuple(map(float, point)) for point in record["minimizers"]],
+        record["best_point"] and tuple(map(float, record["best_point"])),
+        int(record["order"]),
+        number("relaxation_value"),
+        maximize,
+        number("radius"),
+        one_of(record["stopped"], "time limit", "interrupt", None),
+    )

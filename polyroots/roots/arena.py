@@ -16,14 +16,15 @@ from polyroots.errors import InputError
 from polyroots.moments.atoms import Moments
 from polyroots.moments.bounds import prove_bound
 from polyroots.moments.problem import BallSet
-from polyroots.moments.relaxation import Relaxation, refuse_if_too_large
+from polyroots.moments.relaxation import Relaxation, iteration_work, refuse_if_too_large
 from polyroots.moments.witness import Witness, make_setting
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
-from polyroots.sdp.linalg import threads_for
+from polyroots.sdp.linalg import needs_scipy, threads_for
 from polyroots.sdp.solution import Advice, Request, Solution
 from polyroots.sdp.solvers import run_solver
 
+_SCIPY_WORK = 0.2
 _EMPTINESS_ITERATIONS = 50
 _BUILD_ITERATIONS = 10  # building a relaxation costs about this many iterations
 
@@ -39,6 +40,19 @@ def lowest_order(presolved: Presolved, options: Options) -> int:
     order = options.order or lowest
     refuse_if_too_large(len(presolved.subspace.free), order, len(presolved.inequalities))
     return order
+
+
+def setup_work(presolved: Presolved, order: int) -> float:
+    """The work up to the first candidates; a relaxation that is not small must also load SciPy."""
+    variables = len(presolved.subspace.free)
+    degrees = [2, *(p.degree for p in presolved.subspace.equations)]
+    rows = sum(monomials.count(variables, 2 * order - degree) for degree in degrees)
+    loading = _SCIPY_WORK * needs_scipy(monomials.count(variables, order), rows)
+    return (
+        loading
+        + 2 * _BUILD_ITERATIONS * iteration_work(variables, order)
+        + 1e-7 * min(rows, 10**4) ** 2
+    )
 
 
 def scaled_ball(presolved: Presolved, radius: Fraction) -> Polynomial:
@@ -92,7 +106,7 @@ class Arena:
     ) -> tuple[Solution, bool]:
         """The solution, and whether its bound is too high for any point of the ball."""
 
-        def adviser(factors: list[Matrix]) -> Advice:
+        def adviser(factors: list[Matrix], iterations: int) -> Advice:
             factor = relaxation.moment_factor(factors)
             return look(Moments(self.variables, relaxation.order, factor)) if look else Advice()
 
@@ -108,7 +122,7 @@ class Arena:
         self._control.spend(3 * relaxation.iteration_work)
         with threads_for(relaxation.largest_block):
             proof = prove_bound(relaxation, objective, solution.multipliers)
-        return Witness(self._setting, relaxation, objective, proof)
+        return Witness(self._setting, relaxation, proof)
 
     def proof_of_emptiness(self, relaxation: Relaxation, solution: Solution) -> Witness | None:
         """A dual point far out along a ray shows that the constant 0 is positive on the set."""

@@ -54,8 +54,8 @@ class BoxSearch:
         self._system = scalar.System(self._size, [list(terms) for terms in rows])
         self._coefficients = np.array([c for terms in rows for c in terms.values()])
         self._equations = len(presolved.equations)
-        self._box_work = 1.5e-6 + 3e-9 * self._size * self._equations**2
-        self._box_work += 2.5e-8 * sum(len(m) + 1 for terms in rows for m in terms)
+        self._box_work = 2e-6 + 5e-9 * self._size * self._equations**2
+        self._box_work += 4e-8 * sum(len(m) + 1 for terms in rows for m in terms)
 
         sides = [
             [Fraction(end) / Fraction(2) ** exponent for end in presolved.ranges.of(i) or ()]
@@ -94,7 +94,6 @@ class BoxSearch:
 
     def estimated_work(self, most: float) -> float:
         """The search tree's cost by Knuth's estimate: follow a random sample of each level."""
-        self._cut_out_known_roots()
         random, boxes, weight, total = (
             np.random.default_rng(self._options.seed),
             self._whole,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
@@ -165,7 +166,7 @@ class NearestSearch:
         proved = self._actual(witness.proof.bound) - 4 * EPSILON * self._base
         bound = min(math.sqrt(max(proved, 0.0)), self._radius) * (1 - 1e-15)
         if relaxation.feasible is self._arena.feasible and bound > self._findings.distance_bound:
-            self._findings.distance_witness = witness
+            self._findings.distance_witness = replace(witness, unit=self._unit)
         self._control.tell(
             "step",
             f"step 0: centre --near, radius {self._radius:.3g}, ω {bound**2:.8g},"

@@ -15,8 +15,7 @@ import numpy as np
 from polyroots.algebra.system import System
 from polyroots.control import Control, OutOfTime
 from polyroots.errors import InputError, Interrupted, TooLargeError
-from polyroots.moments.relaxation import iteration_work
-from polyroots.roots.arena import lowest_order
+from polyroots.roots.arena import lowest_order, setup_work
 from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.choice import MOST_PATHS
 from polyroots.roots.homotopy.completion import Completion
@@ -34,10 +33,11 @@ _LONG_SPECTRAL = 40.0
 _SLOW = 20.0  # completion from here on gets more of SpectralASC first, and box search if bounded
 _MINUTES = 120.0
 _HOPELESS = 3e6  # a month
-_PROOF_BY_IDEAL = 0.05
-_PROOF_BY_BOXES = 1.5
+_PROOF_BY_IDEAL = 0.15
+_IDEAL_BITS = 3000  # of all coefficients; with more, the basis outgrows that budget
+_PROOF_BY_BOXES = 0.5
 _EXACT_TO_UPGRADE = 0.15
-_EXACT_TO_RESCUE = 3.0
+_EXACT_TO_RESCUE = 2.0
 _EXACT_TO_RESCUE_UP_TO = 64  # paths; beyond, exact algebra rarely finishes
 _EXACT_ALONE = 600.0
 _LAGRANGE = 10.0
@@ -65,7 +65,8 @@ class Plan:
 
     def result(self, stopped: str | None) -> Roots:
         variables = self.presolved.system.variables
-        return build_result(variables, self.findings, self.options, self._stages, stopped)
+        result = build_result(variables, self.findings, self.options, self._stages, stopped)
+        return replace(result, _system=self.presolved.system)
 
     @contextmanager
     def _stage(self, name: str) -> Iterator[None]:
@@ -210,7 +211,7 @@ class Plan:
             work = max(work, _GLANCE_SETUP if self._surplus >= 0 else _LONG_SPECTRAL)
         try:
             order = lowest_order(self.presolved, options)
-            setup = 20 * iteration_work(len(self.presolved.subspace.free), order)
+            setup = setup_work(self.presolved, order)
             if options.order is not None or setup <= max(work, _GLANCE_SETUP):
                 self._spectral(
                     Budget(min(work, 1.0 if self._surplus >= 0 else work), work, 3)
@@ -281,7 +282,7 @@ class Plan:
             search = BoxSearch(self.presolved, self.findings, self.options, self._control)
             if search.estimated_work(work) < work:
                 with self._stage("interval"):
-                    return search.run(3 * work)
+                    return search.run(1.5 * work)
         return False
 
     def _exact(self, work: float) -> bool:
@@ -298,7 +299,8 @@ class Plan:
         from polyroots.roots.exact.stage import ExactStage
 
         account = self._completion.account
-        if account is None or self._surplus or not self.presolved.exact:
+        small = sum(len(p.terms) * p.height() for p in self.presolved.equations) < _IDEAL_BITS
+        if account is None or self._surplus or not self.presolved.exact or not small:
             return False
         with suppress(GaveUp), self._stage("exact"):
             stage = ExactStage(

@@ -24,7 +24,7 @@ def build_result(
     stages: Sequence[Stage],
     stopped: Any,
 ) -> Roots:
-    roots = sorted(findings.roots, key=_lexicographic)
+    roots = listed_roots(findings, options)
     completeness, reason = findings.completeness, findings.reason
     if completeness == "proved" and not findings.conditions_proved:
         completeness, reason = "probable", "a root on a condition's boundary was judged numerically"
@@ -33,7 +33,6 @@ def build_result(
     nearest = None
     if options.near is not None:
         near = [float(x) for x in options.near]
-        roots.sort(key=lambda root: math.dist(root.point, near))
         distance = math.dist(roots[0].point, near) if roots else None
         bound = findings.distance_bound
         if completeness == "proved" and infinite is False and roots:
@@ -56,6 +55,14 @@ def build_result(
         stopped,
         None if miss is None else NearMiss(tuple(miss.point.tolist()), miss.residual),
     )
+
+
+def listed_roots(findings: Findings, options: Options) -> list[Verified]:
+    roots = sorted(findings.roots, key=_lexicographic)
+    if options.near is not None:
+        near = [float(x) for x in options.near]
+        roots.sort(key=lambda root: math.dist(root.point, near))
+    return roots
 
 
 def _region(variables: tuple[str, ...], options: Options) -> dict[str, Any] | None:

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal, overload
 
 import numpy as np
 
+from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
+from polyroots.storage import save_text
+
+_SHOWN_ROOTS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +92,8 @@ class Roots(Sequence[Root]):
     reason: str
     stopped: Literal["time limit", "interrupt", "too large"] | None
     near_miss: NearMiss | None = None
+    _system: System | None = field(default=None, compare=False)  # for plots and PHCpack's lists
+    _symbols: tuple[Any, ...] = field(default=(), compare=False)
 
     @overload
     def __getitem__(self, index: int) -> Root: ...
@@ -102,7 +109,29 @@ class Roots(Sequence[Root]):
         """A row for each root, a column for each variable."""
         return np.array([root.x for root in self.roots]).reshape(len(self), len(self.variables))
 
+    def to_dicts(self, symbols: Iterable[Any] = ()) -> list[dict[Any, float]]:
+        """A dictionary for each root, keyed by SymPy symbols, for `subs`.
+
+        The keys are the symbols that the equations were given in, or those passed here.
+        """
+        import sympy
+
+        known = {str(symbol): symbol for symbol in (*self._symbols, *symbols)}
+        keys = [known.get(name, sympy.Symbol(name)) for name in self.variables]
+        return [dict(zip(keys, root.x)) for root in self.roots]
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the result as JSON, for `load_result`. A file is replaced only with `force`."""
+        from polyroots.roots.records import roots_to_json
+
+        save_text(path, roots_to_json(self) + "\n", force)
+
     def __repr__(self) -> str:
         from polyroots.roots.summary import table
 
-        return table(self, most=20)
+        return table(self, most=_SHOWN_ROOTS)
+
+    def _repr_html_(self) -> str:
+        from polyroots.roots.summary import html_table
+
+        return html_table(self, most=_SHOWN_ROOTS)

@@ -109,3 +109,16 @@ def _claim(result: Roots) -> str:
         opening = f"{subject} is complete: proved" if result.roots else "This is proved"
         return f"{opening} by {result.reason}."
     return f"{subject} is complete with probability one (probable: {result.reason})."
+
+
+def html_table(result: Roots, most: int) -> str:
+    from html import escape
+
+    heading, *rows = cells(result, most)
+    lines = ["<tr>" + "".join(f"<th>{escape(cell)}</th>" for cell in heading) + "</tr>"]
+    lines += [
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows
+    ]
+    more = f"<p>… and {len(result) - most:,} more</p>" if len(result) > most else ""
+    body = f"<table>{''.join(lines)}</table>" if rows else ""
+    return f"{body}{more}<p>{escape(closing_line(result))}</p>"

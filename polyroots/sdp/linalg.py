@@ -23,6 +23,10 @@ def eigenvalue_work(size: int) -> float:
     return 1e-4 + 8e-8 * size**2 + 4e-11 * size**3
 
 
+def needs_scipy(block: int, rows: int) -> bool:
+    return block >= _PARTIAL_FROM or rows >= _SCIPY_CHOLESKY_FROM
+
+
 @contextmanager
 def threads_for(size: int) -> Iterator[None]:
     """Keep BLAS to one thread while working on small matrices."""

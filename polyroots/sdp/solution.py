@@ -44,7 +44,7 @@ class Advice:
     stop: bool = False
 
 
-Adviser = Callable[[list[Matrix]], Advice]
+Adviser = Callable[[list[Matrix], int], Advice]  # the primal factors, and the iterations so far
 
 
 @dataclass(frozen=True)

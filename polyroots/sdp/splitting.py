@@ -66,7 +66,7 @@ class _Splitting:
         while True:
             count = self._count
             if request.adviser is not None and count >= next_look:
-                self._advice = request.adviser(iterate.factors)
+                self._advice = request.adviser(iterate.factors, count)
                 next_look = count + max(4, count // 2)
             if self._advice.stop or count >= limit or request.control.seconds_left() < 0:
                 break

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from flint import acb, arb, ctx
 
 from polyroots.algebra.balls import BallSystem, matrix_type
+from polyroots.arrays import Matrix
 
+_FULL_RANK = 1e-11
 _NEWTON_STEPS = 30
 _SLOW_STEPS = 4
 
@@ -82,3 +85,16 @@ def krawczyk(square: Square, centre: Sequence[Any], radii: Sequence[Any]) -> boo
     image = (identity - inverse * jacobian) * kind([[offset] for offset in offsets])
     image -= inverse * square.values(centre)
     return all(abs(entry) < radii[column] for entry, column in zip(image.entries(), square.columns))
+
+
+def independent_rows(matrix: Matrix) -> list[int] | None:
+    """As many well-separated rows as there are columns, by pivoted Gram-Schmidt."""
+    rest, chosen = np.nan_to_num(matrix, posinf=0.0, neginf=0.0), []
+    for _ in range(matrix.shape[1]):
+        lengths = np.linalg.norm(rest, axis=1)
+        row = int(lengths.argmax())
+        if lengths[row] < _FULL_RANK:
+            return None
+        chosen.append(row)
+        rest = rest - np.outer(rest @ rest[row], rest[row]) / lengths[row] ** 2
+    return sorted(chosen)

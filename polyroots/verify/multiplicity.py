@@ -49,7 +49,9 @@ def _values(
 ) -> Matrix:
     """Each equation's value under a new functional, as a linear form in its unknown shifts."""
     variables, known = shifts.shape[:2]
-    table: dict[Monomial, tuple[Vector, Matrix, float]] = {(): (np.eye(known, dtype=complex)[0], np.zeros((variables, known), complex), 1.0)}
+    table: dict[Monomial, tuple[Vector, Matrix, float]] = {
+        (): (np.eye(known, dtype=complex)[0], np.zeros((variables, known), complex), 1.0)
+    }
     rows = []
     for terms in equations:
         row: Matrix = np.zeros((variables, known), complex)

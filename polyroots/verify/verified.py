@@ -27,6 +27,7 @@ class Verified:
     residual: float
     multiplicity: int | None = None
     isolated: bool | None = None
+    algebraic: bool = False  # proved by exact algebra, where Krawczyk's test may not apply
 
     @cached_property
     def point(self) -> Vector:

@@ -17,11 +17,11 @@ from polyroots.algebra.constants import midpoint, to_ball
 from polyroots.algebra.floating import FloatSystem
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.system import System
-from polyroots.arrays import Matrix, Vector
+from polyroots.arrays import Vector
 from polyroots.control import Control
 from polyroots.errors import TooLargeError
 from polyroots.verify import singular
-from polyroots.verify.krawczyk import Square, krawczyk, newton
+from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
 from polyroots.verify.verified import Verified
 
 LARGEST_BACKWARD_ERROR = 1e-12
@@ -30,7 +30,6 @@ _PRECISION_DOUBLINGS = 5
 _LARGEST_DENOMINATOR = 10**12
 _LINEAR_TAIL = 2**12  # a multiple root can be this many last steps away
 _SIMPLE_DENOMINATOR, _SIMPLE_DISTANCE = 100, Fraction(1, 10**5)
-_FULL_RANK = 1e-11
 _LARGEST_DOUBLE = 1e308
 _OUT_OF_RANGE = "a root is beyond 1e308, the range of double precision; rescale the variables"
 
@@ -174,7 +173,7 @@ class Verifier:
             scaled = np.array([[float(x) for x in point]]) / self.units
             sizes = np.maximum(np.abs(scaled), 1.0)
             jacobian = self.floats.jacobians(scaled)[0] * sizes / self.floats.magnitudes(sizes).T
-        chosen = _independent_rows(jacobian if equations > variables else jacobian.T)
+        chosen = independent_rows(jacobian if equations > variables else jacobian.T)
         if chosen is None:
             return None
         if equations > variables:
@@ -206,16 +205,3 @@ class Verifier:
             sizes = self.balls.magnitudes([abs(x) for x in point])
             pairs = zip(self.balls.values(point), sizes)
             return max((float(abs(v.mid()) / s) for v, s in pairs if s > 0), default=0.0)
-
-
-def _independent_rows(matrix: Matrix) -> list[int] | None:
-    """As many well-separated rows as there are columns, by pivoted Gram-Schmidt."""
-    rest, chosen = np.nan_to_num(matrix, posinf=0.0, neginf=0.0), []
-    for _ in range(matrix.shape[1]):
-        lengths = np.linalg.norm(rest, axis=1)
-        row = int(lengths.argmax())
-        if lengths[row] < _FULL_RANK:
-            return None
-        chosen.append(row)
-        rest = rest - np.outer(rest @ rest[row], rest[row]) / lengths[row] ** 2
-    return sorted(chosen)

@@ -165,7 +165,9 @@ class ExactStage:
             if not fails(self._conditions, point.signs):
                 root = findings.verifier.exact_root(point.centre[:count], multiplicity)
                 marked = isolated or (None if 0 in point.signs else False)
-                roots.append(replace(root, radii=point.radii[:count], isolated=marked))
+                roots.append(
+                    replace(root, radii=point.radii[:count], isolated=marked, algebraic=True)
+                )
         findings.replace_unproved(
             roots, keep_samples=not all(isolated for _, isolated, _ in points)
         )

@@ -23,7 +23,7 @@ from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR
 
 _FULL_ACCURACY = 8 * EPSILON
-_PRECISION = 256
+_PRECISION = 160
 _CLUSTER = 1e-11  # the least relative radius within which singular ends are one
 _REAL = 1e-9
 _OPTIONAL_WORK = 0.02
@@ -57,6 +57,7 @@ class Collector:
         )
         self._is_given = len(presolved.equations) == presolved.variables
         self._rounded: dict[int, list[dict[Monomial, float]]] = {}
+        self._slow_discs: dict[bytes, tuple[Vector, Vector] | None] = {}
         self.undecided = 0  # real roots of `square` that could be neither listed nor ruled out
 
     def take_regular(self, discs: Discs) -> None:
@@ -109,6 +110,11 @@ class Collector:
 
     def certify_slowly(self, limit: Vector, error: float) -> tuple[Vector, Vector] | None:
         """A disc for a root too ill-conditioned for double precision; a real one is also taken."""
+        if (key := limit.tobytes()) not in self._slow_discs:
+            self._slow_discs[key] = self._ball_disc(limit, error)
+        return self._slow_discs[key]
+
+    def _ball_disc(self, limit: Vector, error: float) -> tuple[Vector, Vector] | None:
         self._control.spend(10 * self._balls.system.work)
         with ctx.workprec(_PRECISION + self._balls.system.height):
             start = [acb(x) for x in (limit * self._units).tolist()]

@@ -109,10 +109,8 @@ def section_basis(target: CompiledSystem) -> list[dict[Monomial, float]]:
     for monomial, column in columns.items():
         lead = next(iter(column.values()))
         groups.setdefault(tuple((row, c / lead) for row, c in column.items()), {})[monomial] = lead
-    affine: list[dict[Monomial, float]] = [
-        {(): 1.0},
-        *[{(i,): 1.0} for i in range(target.variables)],
-    ]
+    affine: list[dict[Monomial, float]] = [{(i,): 1.0} for i in range(target.variables)]
+    affine.append({(): 1.0})
     shared = all(2 * len(rows) > len(target.equations) for rows in groups)
     if not shared or len(groups) > _MOSTLY_GROUPED * len(columns):
         return affine

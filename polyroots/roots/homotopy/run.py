@@ -26,6 +26,7 @@ _LEAST_BATCH, _LARGEST_BATCH = 8, 512
 _SECOND_LOOK_WORK = 0.05  # on diverging paths, and a share of the run's work besides
 _SECOND_LOOK_SHARE = 0.03
 _OPTIONAL_WORK = 0.1
+_ENDGAME_STEPS = 150
 _SAMPLE = 16  # singular ends that are studied before deciding whether the rest are worth it
 _NEARLY_REAL = 0.05
 
@@ -134,7 +135,8 @@ class Run:
         """Follow some diverging paths further; if one turns out finite, follow them all."""
         allowed = _SECOND_LOOK_WORK + _SECOND_LOOK_SHARE * (self._control.work - self._start_work)
         paths, ends = self._ledger.doubtful_paths()
-        affordable = max(4, int(allowed / (WIDE_COST * STEPS_A_PATH * self._step_work)))
+        affordable = allowed / (WIDE_COST * _ENDGAME_STEPS * self._step_work)
+        affordable = len(paths) if len(paths) <= affordable else _LEAST_BATCH // 2
         order = np.argsort(ends.last[2], kind="stable")  # those that gave up earliest go first
         before = len(self._ledger.discs()[0])
         self._resume(paths[order[:affordable]], ends[order[:affordable]], "diverge")

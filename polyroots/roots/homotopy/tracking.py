@@ -38,7 +38,7 @@ FAST = Care(0.03, 0.05, 1e-2, 1e-7, 3000)
 CAREFUL = Care(0.002, 0.002, 1e-6, 1e-11, 20_000)
 WIDE = Care(0.002, 0.002, 1e-12, 1e-22, 20_000, wide=True)
 ENDGAME = Care(0.01, 0.02, 1e-12, 1e-22, 600, wide=True)
-WIDE_COST = 12  # of a step in double-double, in plain steps
+WIDE_COST = 16  # of a step in double-double, in plain steps
 
 _LATEST = 400.0  # t = 1e-174
 _LARGEST_TERM = 280  # decimal digits

@@ -1,0 +1,170 @@
+"""`minimize` and `maximize`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from polyroots.algebra.system import Problem
+from polyroots.api.common import MOST_ORDER, make_control
+from polyroots.control import Control
+from polyroots.errors import InputError
+from polyroots.formats import values
+from polyroots.formats.reading import read_objects
+from polyroots.moments.witness import Witness
+from polyroots.optimize import arrays, driver
+from polyroots.optimize.hierarchy import FORMS, Settings
+from polyroots.optimize.prepare import exact_problem, with_radius
+from polyroots.optimize.result import Optimum
+from polyroots.sdp.solvers import SOLVERS
+from polyroots.storage import check_target, write_atomically
+
+
+def minimize(
+    objective: Any,
+    constraints: Any = (),
+    variables: Any = None,
+    *,
+    radius: Any = None,
+    order: int | None = None,
+    solver: str = "splitting",
+    form: str = "localizing",
+    seed: int = 0,
+    time_limit: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    force: bool = False,
+) -> Optimum:
+    """Find the global minimum of a polynomial, with a bound that proves it.
+
+    Parameters
+    ----------
+    objective
+        A string, a SymPy expression or an `ArrayPolynomial`.
+    constraints
+        Equations and inequalities (<= or >=) of the same kind. They must bound the variables,
+        unless `radius` does.
+    variables
+        Their order, as names or symbols. By default they are sorted by name.
+    radius
+        Only points within this distance of the origin.
+    order
+        Fix the relaxation's order. By default it rises until the minimum is proved.
+    solver
+        "splitting", or the paper's "lmbm", "bundle" or "cgal".
+    form
+        "localizing", or the paper's "slack" or "bounded-trace".
+    seed
+        One seed gives one answer.
+    time_limit
+        Seconds after which the best point and bound so far are returned, with `stopped` set.
+    certificate, force
+        Write the bound's proof to this file, for `verify_certificate`. `force` lets it replace one.
+
+    Raises
+    ------
+    InputError, TooLargeError, Interrupted
+    """
+    settings = optimize_settings(order, solver, form, seed)
+    return _optimize(
+        objective, constraints, variables, False, radius, settings, time_limit, certificate, force
+    )
+
+
+def maximize(
+    objective: Any,
+    constraints: Any = (),
+    variables: Any = None,
+    *,
+    radius: Any = None,
+    order: int | None = None,
+    solver: str = "splitting",
+    form: str = "localizing",
+    seed: int = 0,
+    time_limit: float | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    force: bool = False,
+) -> Optimum:
+    """Like `minimize`. The proved bound is `upper_bound`, and `minimizers` holds the maximizers."""
+    settings = optimize_settings(order, solver, form, seed)
+    return _optimize(
+        objective, constraints, variables, True, radius, settings, time_limit, certificate, force
+    )
+
+
+def optimize_settings(order: Any, solver: Any, form: Any, seed: Any) -> Settings:
+    return Settings(
+        None if order is None else values.whole(order, "order", 1, MOST_ORDER),
+        values.choice(solver, "solver", SOLVERS),
+        values.choice(form, "form", FORMS),
+        values.whole(seed, "seed", 0),
+    )
+
+
+def _optimize(
+    objective: Any,
+    constraints: Any,
+    variables: Any,
+    maximize: bool,
+    radius: Any,
+    settings: Settings,
+    time_limit: Any,
+    certificate: str | os.PathLike[str] | None,
+    force: bool,
+) -> Optimum:
+    control, names = make_control(time_limit), values.variable_names(variables)
+    reach = values.positive(radius, "radius")
+    if certificate is not None:
+        check_target(certificate, force, "force=True")
+    if objective is None:
+        raise InputError("there is no objective")
+    if not isinstance(objective, arrays.ArrayPolynomial):
+        problem = read_objects(
+            () if constraints is None else constraints, names, objective, maximize
+        )
+        assert isinstance(problem, Problem)
+        return run_problem(problem, reach, settings, control, certificate)
+    listed = list(constraints) if isinstance(constraints, Iterable) else [constraints]
+    count = arrays.variable_count(objective)
+    for index, constraint in enumerate(listed):
+        valid = isinstance(constraint, arrays.ArrayConstraint)
+        if not valid or arrays.variable_count(constraint.polynomial) != count:
+            cause = f"expected an ArrayPolynomial in {count} variables, compared with a number"
+            raise InputError(cause, f"constraint {index + 1}")
+    names = names or [f"x{i + 1}" for i in range(count)]
+    if not len(set(names)) == len(names) == count:
+        raise InputError(f"the arrays have {count} variables, so give {count} different names")
+    if certificate is not None:
+        exact = exact_problem(objective, listed, tuple(names), maximize)
+        if exact is None:
+            raise InputError(
+                "these arrays have too many entries for a certificate in exact numbers"
+            )
+        return run_problem(exact, reach, settings, control, certificate)
+    return driver.optimize_arrays(
+        objective, listed, tuple(names), maximize, reach, settings, control
+    )
+
+
+def run_problem(
+    problem: Problem,
+    radius: Fraction | None,
+    settings: Settings,
+    control: Control,
+    certificate: str | os.PathLike[str] | None,
+) -> Optimum:
+    if certificate is None:
+        return driver.optimize(problem, radius, settings, control)
+    from polyroots.certificates.writing import optimum_certificate
+
+    if settings.form == "slack":
+        raise InputError("the slack form gives no certificate; use the default form")
+    witnesses: list[Witness] = []
+    result = driver.optimize(problem, radius, settings, control, witnesses)
+    stated = replace(problem, constraints=with_radius(problem.constraints, radius))
+    write_atomically(
+        certificate, optimum_certificate(stated, result, next(iter(witnesses), None)).encode()
+    )
+    return result

@@ -1,0 +1,157 @@
+"""`find_real_roots`."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from polyroots.algebra.system import Condition, System
+from polyroots.api.common import MOST_ORDER, as_system, make_control
+from polyroots.control import Control, core_count
+from polyroots.errors import InputError
+from polyroots.formats import values
+from polyroots.formats.reading import read_file, read_objects, read_text
+from polyroots.roots.options import METHODS, Options
+from polyroots.roots.plan import Plan
+from polyroots.roots.result import Roots
+from polyroots.sdp.solvers import SOLVERS
+from polyroots.storage import check_target, write_atomically
+
+MOST_DIGITS = 10_000
+MOST_WORKERS = 1024
+
+
+def find_real_roots(
+    equations: Any,
+    variables: Any = None,
+    *,
+    method: str = "auto",
+    max_roots: int | None = None,
+    near: Any = None,
+    radius: Any = None,
+    box: Any = None,
+    tolerance: float | None = None,
+    order: int | None = None,
+    solver: str = "splitting",
+    digits: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    force: bool = False,
+) -> Roots:
+    """Find the real roots of a polynomial system.
+
+    Parameters
+    ----------
+    equations
+        A list of strings, SymPy expressions, `Eq` or `Poly`; one text; or a `System`. An expression
+        means "= 0". Inequalities among them are side conditions.
+    variables
+        Their order, as names or symbols. By default they are sorted by name.
+    method
+        "auto", or one stage alone: "spectral", "homotopy" or "interval".
+    max_roots
+        Look for this many roots, and list no more.
+    near
+        A point, by name or as a sequence. Roots come nearest first, with a bound on the distance.
+    radius
+        Only roots within this distance of the origin.
+    box
+        Only roots in this box: {"x": (low, high), ...}, for some or all of the variables.
+    tolerance
+        For more equations than variables: also list least-squares points with this backward error.
+    order, solver
+        Fix the relaxation's order, or choose its SDP solver. Neither is ever needed.
+    digits
+        Also give each coordinate to this many significant digits, in `Root.digits`.
+    seed
+        One seed gives one answer.
+    time_limit
+        Seconds after which the roots found so far are returned, with `stopped` set.
+    workers
+        Threads for completion; by default one for each core. The answer does not depend on it.
+    certificate, force
+        Write the proofs to this file, for `verify_certificate`. `force` lets it replace a file.
+
+    Raises
+    ------
+    InputError, TooLargeError, Interrupted
+    """
+    control = make_control(time_limit)
+    system = system_from(equations, variables, control)
+    options = root_options(
+        system,
+        method=method,
+        max_roots=max_roots,
+        near=near,
+        radius=radius,
+        box=box,
+        tolerance=tolerance,
+        order=order,
+        solver=solver,
+        digits=digits,
+        seed=seed,
+        workers=workers,
+    )
+    if certificate is not None:
+        check_target(certificate, force, "force=True")
+    plan = Plan(system, options, control)
+    result = plan.solve()
+    if certificate is not None:
+        from polyroots.certificates.writing import roots_certificate
+
+        write_atomically(certificate, roots_certificate(plan, result).encode())
+    return replace(result, _symbols=_symbols_in(equations))
+
+
+def _symbols_in(equations: Any) -> tuple[Any, ...]:
+    items = equations if isinstance(equations, list | tuple | set) else [equations]
+    return tuple({symbol for item in items for symbol in getattr(item, "free_symbols", ())})
+
+
+def system_from(equations: Any, variables: Any, control: Control) -> System:
+    names = values.variable_names(variables)
+    if isinstance(equations, System):
+        return equations if names is None else _reordered(equations, names)
+    if isinstance(equations, os.PathLike):
+        return system_from(as_system(read_file(equations, control)), names, control)
+    if isinstance(equations, str):
+        return as_system(read_text(equations, None, names, control))
+    return as_system(read_objects(equations, names))
+
+
+def _reordered(system: System, names: list[str]) -> System:
+    if sorted(names) != sorted(system.variables):
+        raise InputError(f"the system's variables are {', '.join(system.variables)}")
+    index = [names.index(name) for name in system.variables]
+    index += range(len(names), len(names) + len(system.constants))
+    return replace(
+        system,
+        variables=tuple(names),
+        equations=tuple(p.renamed(index) for p in system.equations),
+        conditions=tuple(
+            Condition(c.polynomial.renamed(index), c.relation) for c in system.conditions
+        ),
+    )
+
+
+def root_options(system: System, **given: Any) -> Options:
+    def optional_whole(name: str, most: int | None = None) -> int | None:
+        return None if given[name] is None else values.whole(given[name], name, 1, most)
+
+    near, tolerance = given["near"], values.positive(given["tolerance"], "tolerance")
+    return Options(
+        method=values.choice(given["method"], "method", METHODS),
+        max_roots=optional_whole("max_roots"),
+        near=None if near is None else values.point(near, system.variables, "near"),
+        radius=values.positive(given["radius"], "radius"),
+        box=None if given["box"] is None else values.box(given["box"], system.variables),
+        tolerance=None if tolerance is None else float(tolerance),
+        order=optional_whole("order", MOST_ORDER),
+        solver=values.choice(given["solver"], "solver", SOLVERS),
+        digits=optional_whole("digits", MOST_DIGITS),
+        seed=values.whole(given["seed"], "seed", 0),
+        workers=optional_whole("workers", MOST_WORKERS) or core_count(),
+    )

@@ -1,0 +1,122 @@
+"""Exact numbers, polynomials and statements as JSON values. See docs/certificates.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from polyroots.algebra.constants import FUNCTIONS, Constant
+from polyroots.algebra.polynomial import Polynomial, Rational
+from polyroots.algebra.system import Condition, System
+from polyroots.storage import one_of
+
+FORMAT = 1
+KIND = "polyroots certificate"
+_RATIONAL = re.compile(r"(-?[0-9]+)(?:/([0-9]+))?")
+_LARGEST_DEGREE = 20_000
+
+
+def write_number(value: Rational | float) -> str | float:
+    """A float stands for its exact binary value."""
+    return value if isinstance(value, float) else str(fmpq(value.numerator, value.denominator))
+
+
+def read_number(value: Any) -> Fraction:
+    if type(value) in (int, float) and math.isfinite(value):
+        return Fraction(value)
+    parts = _RATIONAL.fullmatch(value) if isinstance(value, str) else None
+    if parts is None:
+        raise ValueError(f"{str(value)[:40]!r} is not a number")
+    return Fraction(int(fmpz(parts[1])), int(fmpz(parts[2] or "1")))
+
+
+def read_numbers(values: Any, count: int) -> list[Fraction]:
+    if not isinstance(values, list) or len(values) != count:
+        raise ValueError(f"a list does not have its {count} numbers")
+    return [read_number(value) for value in values]
+
+
+def write_polynomial(polynomial: Polynomial) -> list[Any]:
+    return [[write_number(c), list(m)] for m, c in sorted(polynomial.terms.items())]
+
+
+def read_polynomial(terms: Any, symbols: int) -> Polynomial:
+    for _, monomial in terms:
+        if len(monomial) > _LARGEST_DEGREE or not all(
+            type(i) is int and 0 <= i < symbols for i in monomial
+        ):
+            raise ValueError("a term has a variable that does not exist")
+    return Polynomial.collect((tuple(sorted(m)), read_number(c)) for c, m in terms)
+
+
+def write_system(system: System) -> dict[str, Any]:
+    return {
+        "variables": list(system.variables),
+        "equations": [write_polynomial(p) for p in system.equations],
+        "conditions": [[write_polynomial(c.polynomial), c.relation] for c in system.conditions],
+        "constants": [
+            [c.function, write_polynomial(c.numerator), write_polynomial(c.denominator), c.index]
+            for c in system.constants
+        ],
+    }
+
+
+def read_system(record: Any) -> System:
+    symbols = len(record["variables"]) + len(record["constants"])
+    if not record["variables"]:
+        raise ValueError("there is no variable")
+    return System(
+        tuple(map(str, record["variables"])),
+        tuple(read_polynomial(p, symbols) for p in record["equations"]),
+        tuple(
+            Condition(read_polynomial(p, symbols), one_of(r, ">", ">=", "!="))
+            for p, r in record["conditions"]
+        ),
+        tuple(
+            Constant(
+                one_of(name, "pi", "root", *FUNCTIONS),
+                read_polynomial(top, k),
+                read_polynomial(bottom, k),
+                int(index),
+            )
+            for k, (name, top, bottom, index) in enumerate(record["constants"])
+        ),
+    )
+
+
+def digest(record: dict[str, Any]) -> str:
+    """Ties the claims that cannot be checked to the statement that they were made for."""
+    nearest = record.get("nearest") and {**record["nearest"], "proof": None}
+    bound = record.get("bound") and {**record["bound"], "proof": None}
+    claim = record.get("completeness", {}).get("claim")
+    stated = [record["system"], record.get("objective"), record.get("roots"), claim, nearest, bound]
+    return hashlib.sha256(json.dumps(stated, sort_keys=True).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What `verify_certificate` found. `accepted` is False if any claim was refuted."""
+
+    accepted: bool
+    checked: tuple[str, ...]
+    unchecked: tuple[str, ...]
+    failure: str | None
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+    def __str__(self) -> str:
+        lines = [f"checked:      {claim}" for claim in self.checked]
+        lines += [f"cannot check: {claim}" for claim in self.unchecked]
+        if not self.accepted:
+            return "\n".join([*lines, f"REJECTED: {self.failure}."])
+        if self.unchecked:
+            return "\n".join([*lines, "Accepted, but for the claims that cannot be checked."])
+        return "\n".join([*lines, "Accepted: every claim is proved."])
