@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from polyroots.api.files import fetch, list_systems, load_result, read_system
     from polyroots.api.optimizing import maximize, minimize
     from polyroots.api.solving import find_real_roots
+    from polyroots.api.sweeping import sweep
     from polyroots.certificates.checker.claims import verify_certificate
     from polyroots.optimize.arrays import ArrayPolynomial
     from polyroots.optimize.result import Optimum
@@ -38,6 +39,7 @@ __all__ = [
     "minimize",
     "plot",
     "read_system",
+    "sweep",
     "verify_certificate",
 ]
 
@@ -47,6 +49,7 @@ _MODULES = {
     "api.files": ["fetch", "list_systems", "load_result", "read_system"],
     "api.optimizing": ["maximize", "minimize"],
     "api.solving": ["find_real_roots"],
+    "api.sweeping": ["sweep"],
     "certificates.checker.claims": ["verify_certificate"],
     "optimize.arrays": ["ArrayPolynomial"],
     "optimize.result": ["Optimum"],

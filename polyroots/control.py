@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 # progress replaces the last such message, and a step is a line of the verbose log. A notice, and
 # the closing line of a result that goes elsewhere, are shown unless quiet.
@@ -29,19 +29,31 @@ class Control:
     a clock, so that budgets give the same answer on every run.
     """
 
-    def __init__(self, time_limit: float | None = None, listener: Listener | None = None) -> None:
+    def __init__(
+        self, time_limit: float | None = None, listener: Listener | None = None, stop: Any = (0,)
+    ) -> None:
+        """Once `stop[0]` is set by another thread, the time is up."""
+        self._stop = stop
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
         self._listener = listener
         self.work = 0.0
 
     def seconds_left(self) -> float:
-        return self._deadline - time.monotonic()
+        return -1.0 if self._stop[0] else self._deadline - time.monotonic()
 
     def spend(self, work: float = 0.0) -> None:
         """Count work, and raise `OutOfTime` past the deadline."""
         self.work += work
         if self.seconds_left() < 0:
             raise OutOfTime
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        listener, self._listener = self._listener, None
+        try:
+            yield
+        finally:
+            self._listener = listener
 
     def tell(self, level: Level, message: str) -> None:
         if self._listener is not None:

@@ -1,4 +1,4 @@
-"""Tasks on threads, with results in the order given, so that the worker count changes no answer."""
+"""Tasks on threads or a cluster. Results come in the order given, so neither changes an answer."""
 
 from __future__ import annotations
 
@@ -9,54 +9,78 @@ from typing import Any, TypeVar
 import numpy as np
 
 from polyroots.arrays import Vector
+from polyroots.blas import single_thread
 from polyroots.control import Control
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
-_QUEUED = 3  # tasks for each worker, so that none waits for the collector
+_QUEUED = 4  # tasks for each thread, so that none waits for the collector
+
+
+class _ThreadPool:
+    def __init__(self, threads: int, task: Callable[[Any, Vector], Any]) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+
+        self.threads, self._task = threads, task
+        self._pool, self._stop = ThreadPoolExecutor(threads), np.zeros(1, np.uint8)
+
+    def submit(self, item: Any) -> Any:
+        return self._pool.submit(self._task, item, self._stop)
+
+    def result(self, future: Any, timeout: float) -> Any:
+        return future.result(timeout)
+
+    def close(self, unfinished: list[Any]) -> None:
+        self._stop[0] = 1
+        self._pool.shutdown(cancel_futures=True)
 
 
 class Workers:
-    """A task gets an item and a one-byte flag; a kernel call gives up once the flag is set."""
+    """A task gets an item and a one-byte flag, and gives up once the flag is set."""
 
-    def __init__(self, count: int, control: Control) -> None:
-        self.count, self._control = count, control
+    def __init__(self, count: int, control: Control, client: Any = None) -> None:
+        self._count, self._control, self._client = count, control, client
+
+    def local(self) -> Workers:
+        """For tasks that do not pickle."""
+        return Workers(self._count, self._control)
 
     def map(
         self, task: Callable[[Item, Vector], Result], items: Iterable[Item], brief: bool = False
     ) -> Generator[Result, None, None]:
         """`brief` work runs in this thread. Otherwise this thread only waits, and hears Ctrl-C."""
-        stop = np.zeros(1, np.uint8)
         if brief:
             for item in items:
                 self._control.spend()
-                yield task(item, stop)
+                yield task(item, np.zeros(1, np.uint8))
             return
-        from concurrent.futures import ThreadPoolExecutor
+        pool: Any
+        if self._client is None:
+            pool = _ThreadPool(self._count, task)
+        else:
+            from polyroots.cluster import RemotePool
 
-        from polyroots.blas import single_thread
-
-        pool = ThreadPoolExecutor(self.count)
+            pool = RemotePool(self._client, task)
         pending: deque[Any] = deque()
         with single_thread():
             try:
                 for item in items:
-                    pending.append(pool.submit(task, item, stop))
-                    if len(pending) >= _QUEUED * self.count:
-                        yield self._await(pending.popleft())
+                    pending.append(pool.submit(item))
+                    if len(pending) >= _QUEUED * pool.threads:
+                        yield self._next_result(pool, pending)
                 while pending:
-                    yield self._await(pending.popleft())
+                    yield self._next_result(pool, pending)
             finally:
-                stop[0] = 1
-                pool.shutdown(cancel_futures=True)
+                pool.close(list(pending))
 
-    def _await(self, future: Any) -> Any:
-        from concurrent.futures import wait
-
-        while not wait([future], _POLL_SECONDS).done:
+    def _next_result(self, pool: Any, pending: deque[Any]) -> Any:
+        while True:
             self._control.spend()
-        if self._control.seconds_left() < -_POLL_SECONDS:
-            self._control.spend()
-        return future.result()
+            try:
+                result = pool.result(pending[0], _POLL_SECONDS)
+            except TimeoutError:
+                continue
+            pending.popleft()
+            return result

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
-from polyroots.algebra.constants import Constant, coefficient_balls, enclose
+from polyroots.algebra.constants import Constant, Enclosable, coefficient_balls, enclose
 from polyroots.algebra.polynomial import Monomial, Polynomial, powers
 
 _Row = tuple[list[int], list[Any]]  # positions in the table of monomials, and coefficients
@@ -18,7 +18,10 @@ class BallSystem:
     """Evaluates at real or complex balls, at flint's current precision."""
 
     def __init__(
-        self, equations: Sequence[Polynomial], variables: int, constants: Sequence[Constant] = ()
+        self,
+        equations: Sequence[Polynomial],
+        variables: int,
+        constants: Sequence[Constant | Enclosable] = (),
     ) -> None:
         self.equations, self.variables, self.constants = list(equations), variables, constants
         self.height = max((p.height() for p in equations), default=0)

@@ -46,11 +46,17 @@ class CompiledSystem:
     Each exact coefficient is `high` + `low`, to 2^-105 of its size.
     """
 
-    def __init__(self, equations: Sequence[Polynomial], exponents: Sequence[int]) -> None:
+    def __init__(
+        self,
+        equations: Sequence[Polynomial],
+        exponents: Sequence[int],
+        kernel: KernelSystem | None = None,
+    ) -> None:
+        """A `kernel` for the same support can be used again."""
         self.equations, self.exponents, self.variables = equations, exponents, len(exponents)
         self.support: Support = [list(equation.terms) for equation in equations]
         self.degree = max(equation.degree for equation in equations)
-        self.kernel = KernelSystem(self.variables, self.support)
+        self.kernel = kernel or KernelSystem(self.variables, self.support)
         high, low = [], []
         for equation in equations:
             rounded, shift = equation.rounded(exponents)

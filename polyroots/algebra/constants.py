@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol
 
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.errors import InputError
@@ -26,6 +26,12 @@ class Constant:
     numerator: Polynomial
     denominator: Polynomial
     index: int = 0
+
+
+class Enclosable(Protocol):
+    """A number that comes from elsewhere, such as a coordinate of an earlier block's root."""
+
+    def ball(self) -> Any: ...
 
 
 def to_ball(value: Rational | float) -> Any:
@@ -50,12 +56,15 @@ def ball_value(polynomial: Polynomial, point: Sequence[Any]) -> Any:
     return total
 
 
-def enclose(constants: Sequence[Constant]) -> list[Any]:
+def enclose(constants: Sequence[Constant | Enclosable]) -> list[Any]:
     """Balls around the constants, at the current precision."""
     from flint import arb
 
     balls: list[Any] = []
     for constant in constants:
+        if not isinstance(constant, Constant):
+            balls.append(constant.ball())
+            continue
         argument = ball_value(constant.numerator, balls) / ball_value(constant.denominator, balls)
         if constant.function == "pi":
             balls.append(arb.pi())

@@ -15,6 +15,8 @@ Range = tuple[Fraction, Fraction]
 Side = Fraction | None  # None: no bound on this side
 
 _BITS = 40  # bounds are rounded outward to this many, so that they stay short
+_RANGE_BITS = 1000
+_FARTHEST = Fraction(2**_RANGE_BITS)
 _PASSES = 4
 _EXACT_INVERSE_UP_TO = 60
 
@@ -86,7 +88,7 @@ class Ranges:
 def round_up(value: Rational) -> Fraction:
     if not value:
         return Fraction(0)
-    unit = Fraction(2) ** (math.floor(log2_magnitude(value)) - _BITS)
+    unit = Fraction(2) ** max(math.floor(log2_magnitude(value)) - _BITS, -_RANGE_BITS)
     return math.ceil(value / unit) * unit
 
 
@@ -147,6 +149,9 @@ class _Propagation:
     def narrow(self, variable: int, low: Side, high: Side) -> bool:
         """Whether the range has become markedly smaller."""
         old_low, old_high = self.low[variable], self.high[variable]
+        # Along a chain of equations bounds can square at each link; such ones are of no use.
+        low = None if low is None or low < -_FARTHEST else min(low, _FARTHEST)
+        high = None if high is None or high > _FARTHEST else max(high, -_FARTHEST)
         if low is None or (old_low is not None and old_low > low):
             low = old_low
         if high is None or (old_high is not None and old_high < high):

@@ -8,6 +8,7 @@ from typing import Any
 
 from polyroots.algebra.system import Condition, System
 from polyroots.api.common import MOST_ORDER, as_system, make_control
+from polyroots.cluster import connected
 from polyroots.control import Control, core_count
 from polyroots.errors import InputError
 from polyroots.formats import values
@@ -38,6 +39,7 @@ def find_real_roots(
     seed: int = 0,
     time_limit: float | None = None,
     workers: int | None = None,
+    cluster: Any = None,
     certificate: str | os.PathLike[str] | None = None,
     force: bool = False,
 ) -> Roots:
@@ -72,6 +74,8 @@ def find_real_roots(
         Seconds after which the roots found so far are returned, with `stopped` set.
     workers
         Threads for completion; by default one for each core. The answer does not depend on it.
+    cluster
+        A Dask client, or its scheduler's address, to track the paths on.
     certificate, force
         Write the proofs to this file, for `verify_certificate`. `force` lets it replace a file.
 
@@ -97,8 +101,9 @@ def find_real_roots(
     )
     if certificate is not None:
         check_target(certificate, force, "force=True")
-    plan = Plan(system, options, control)
-    result = plan.solve()
+    with connected(cluster, control) as client:
+        plan = Plan(system, replace(options, client=client), control)
+        result = plan.solve()
     if certificate is not None:
         from polyroots.certificates.writing import roots_certificate
 
@@ -138,6 +143,13 @@ def _reordered(system: System, names: list[str]) -> System:
 
 
 def root_options(system: System, **given: Any) -> Options:
+    """Options that are not given have their defaults."""
+    given = (
+        dict.fromkeys(("max_roots", "near", "tolerance", "order"))
+        | {"method": "auto", "solver": "splitting"}
+        | given
+    )
+
     def optional_whole(name: str, most: int | None = None) -> int | None:
         return None if given[name] is None else values.whole(given[name], name, 1, most)
 

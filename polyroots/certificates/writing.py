@@ -55,7 +55,11 @@ def roots_certificate(plan: Plan, result: Roots) -> str:
     proof = None
     if result.completeness == "proved":
         settled = [stage.name for stage in result.stages] == ["presolve"]
-        proof = {"by": "presolve"} if settled else _completeness_proof(findings.evidence, system)
+        proof = (
+            {"by": "presolve"}
+            if settled
+            else _completeness_proof(findings.evidence or plan.checkable_evidence(), system)
+        )
     claims = {
         "roots": roots,
         "completeness": {"claim": result.completeness, "reason": result.reason, "proof": proof},
@@ -208,9 +212,7 @@ def spectral_proof(witness: Witness) -> dict[str, Any]:
 def _integer_factor(gram: Matrix, weights: Matrix) -> tuple[list[list[int]], Fraction]:
     """The rows of a lower triangle L, and a step, with P·gram·P ≈ step²·L Lᵀ."""
     values, vectors = np.linalg.eigh(gram)
-    factor = (
-        np.linalg.qr((vectors * np.sqrt(np.maximum(values, 0.0))).T)[1].T * weights[:, None]
-    )
+    factor = np.linalg.qr((vectors * np.sqrt(np.maximum(values, 0.0))).T)[1].T * weights[:, None]
     exponent = math.frexp(float(np.abs(factor).max()))[1] - _FACTOR_BITS
     whole = np.rint(np.ldexp(factor, -exponent)).astype(np.int64).tolist()
     return [row[: k + 1] for k, row in enumerate(whole)], Fraction(2) ** exponent

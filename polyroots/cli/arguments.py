@@ -27,6 +27,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
 
     _minimize(command("minimize", "find a global minimum or maximum, with a bound that proves it"))
 
+    _sweep(command("sweep", "solve a family of systems for each row of a CSV file"))
     command("verify", "check a certificate").add_argument("file", metavar="CERTIFICATE")
 
     fetch = command("fetch", "download systems of the online database, each to NAME.txt")
@@ -43,7 +44,8 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     generate = command("generate", "write a system from a published formula or a stated geometry")
     generate.add_argument(
         "family",
-        help="katsura, cyclic, eco, noon or pole, with a size; stewart-gough, arm6r or kinetics",
+        help="katsura, cyclic, eco, noon or pole, with a size; "
+        "stewart-gough, stewart-gough-legs, arm6r or kinetics",
     )
     generate.add_argument("size", nargs="?", type=int)
     _output(generate)
@@ -80,7 +82,7 @@ def _output(parser: Any) -> None:
     parser.add_argument("--force", action="store_true", help="replace files that exist")
 
 
-def _running(parser: Any) -> None:
+def _relaxations(parser: Any) -> None:
     parser.add_argument("--order", type=int, metavar="K", help="fix the relaxation's order")
     parser.add_argument(
         "--solver",
@@ -88,10 +90,23 @@ def _running(parser: Any) -> None:
         metavar="NAME",
         help="the SDP solver: splitting (the default), lmbm, bundle or cgal",
     )
+
+
+def _running(parser: Any) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="one seed, one answer")
     parser.add_argument("--time-limit", metavar="SECONDS", help="then print what has been found")
     parser.add_argument("-v", "--verbose", action="store_true", help="show each step")
     parser.add_argument("-q", "--quiet", action="store_true", help="no progress and no notices")
+    _output(parser)
+
+
+def _roots(parser: Any) -> None:
+    parser.add_argument("--radius", metavar="R", help="only roots within R of the origin")
+    parser.add_argument("--box", metavar="x=-1:1,y=0:5", help="only roots in this box")
+    parser.add_argument("--digits", type=int, metavar="D", help="significant digits of each root")
+    parser.add_argument("--workers", type=int, metavar="N", help="threads; by default all cores")
+    parser.add_argument("--cluster", metavar="ADDRESS", help="a Dask scheduler to work on")
+    _running(parser)
 
 
 def _solve(parser: Any) -> None:
@@ -101,13 +116,23 @@ def _solve(parser: Any) -> None:
     )
     parser.add_argument("--max-roots", type=int, metavar="N", help="look for N roots, and no more")
     parser.add_argument("--near", metavar="x=0,y=1", help="nearest first, with a distance bound")
-    parser.add_argument("--radius", metavar="R", help="only roots within R of the origin")
-    parser.add_argument("--box", metavar="x=-1:1,y=0:5", help="only roots in this box")
     parser.add_argument("--tolerance", metavar="T", help="also list near misses with this residual")
-    parser.add_argument("--digits", type=int, metavar="D", help="significant digits of each root")
-    _running(parser)
-    parser.add_argument("--workers", type=int, metavar="N", help="threads; by default all cores")
+    _relaxations(parser)
+    _roots(parser)
     _formats(parser, "table", "json", "csv", "phc")
+    _side_files(parser)
+
+
+def _sweep(parser: Any) -> None:
+    _input(parser)
+    parser.add_argument(
+        "--parameters", required=True, metavar="VALUES.csv", help="a column for each parameter"
+    )
+    parser.add_argument(
+        "--decimal", choices=("point", "comma"), help="if the CSV file does not show it"
+    )
+    _roots(parser)
+    _formats(parser, "csv", "json")
 
 
 def _minimize(parser: Any) -> None:
@@ -116,14 +141,14 @@ def _minimize(parser: Any) -> None:
     parser.add_argument(
         "--form", default="localizing", help="localizing (the default), slack or bounded-trace"
     )
+    _relaxations(parser)
     _running(parser)
     _formats(parser, "table", "json")
+    _side_files(parser)
 
 
 def _formats(parser: Any, *choices: str) -> None:
-    parser.add_argument("--plot", metavar="FILE", help="draw a picture: .png, .svg or .pdf")
-    parser.add_argument("--certificate", metavar="FILE", help="write the proofs, for verify")
-    parser.add_argument("--format", choices=choices, default="table")
+    parser.add_argument("--format", choices=choices, default=choices[0])
     parser.add_argument(
         "--json",
         dest="format",
@@ -131,7 +156,11 @@ def _formats(parser: Any, *choices: str) -> None:
         const="json",
         help="the same as --format json",
     )
-    _output(parser)
+
+
+def _side_files(parser: Any) -> None:
+    parser.add_argument("--plot", metavar="FILE", help="draw a picture: .png, .svg or .pdf")
+    parser.add_argument("--certificate", metavar="FILE", help="write the proofs, for verify")
 
 
 def assignments(text: str | None, option: str) -> dict[str, str] | None:

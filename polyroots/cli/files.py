@@ -42,7 +42,7 @@ def check_outputs(arguments: Namespace) -> None:
         ):
             raise InputError("this file is already an input or output of the command", target)
         taken.add(os.path.realpath(target))
-        check_target(target, arguments.force, "--force")
+        check_target(target, arguments.force or arguments.command == "sweep", "--force")
     if getattr(arguments, "plot", None) is not None:
         from polyroots.plotting import check_plot_file
 

@@ -18,7 +18,7 @@ from polyroots.errors import InputError, PolyrootsError, TooLargeError
 def main(arguments: Sequence[str]) -> int:
     parsed = parse_arguments(arguments)
     try:
-        if parsed.command in ("solve", "minimize", "generate", "convert"):
+        if parsed.command in ("solve", "minimize", "generate", "convert", "sweep"):
             from polyroots.cli.files import check_outputs
 
             check_outputs(parsed)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 
 from polyroots.algebra.system import System
 from polyroots.api.common import as_system, make_control
@@ -12,6 +13,7 @@ from polyroots.cli import codes
 from polyroots.cli.arguments import assignments
 from polyroots.cli.console import Console
 from polyroots.cli.files import draw, read_input, write_output
+from polyroots.cluster import connected
 from polyroots.errors import Interrupted
 from polyroots.formats.reports import phc_system, to_csv, to_phc_solutions
 from polyroots.roots.options import Options
@@ -34,11 +36,13 @@ def main(arguments: Namespace, console: Console) -> int:
     system = as_system(read_input(arguments, control))
     if arguments.format == "phc":
         phc_system(system)  # it may be refused, and then no work should be lost
-    plan = Plan(system, solve_options(system, arguments), control)
-    try:
-        result = plan.solve()
-    except Interrupted as interruption:
-        result = interruption.result
+    options = solve_options(system, arguments)
+    with connected(arguments.cluster, control) as client:
+        plan = Plan(system, replace(options, client=client), control)
+        try:
+            result = plan.solve()
+        except Interrupted as interruption:
+            result = interruption.result
     console.clear()
     write_output(_WRITERS[arguments.format](result), arguments)
     if arguments.format in ("csv", "phc") or arguments.output is not None:
@@ -52,7 +56,9 @@ def main(arguments: Namespace, console: Console) -> int:
 
 
 def solve_options(system: System, arguments: Namespace) -> Options:
-    points = {name: assignments(getattr(arguments, name), f"--{name}") for name in ("near", "box")}
+    points = {
+        name: assignments(getattr(arguments, name, None), f"--{name}") for name in ("near", "box")
+    }
     return root_options(system, **(vars(arguments) | points))
 
 

@@ -18,6 +18,7 @@ SIZED: dict[str, tuple[Callable[[int], Model], int, int]] = {
 }
 FIXED: dict[str, Callable[[], Model]] = {
     "stewart-gough": models.stewart_gough,
+    "stewart-gough-legs": lambda: models.stewart_gough(variable_legs=True),
     "arm6r": models.six_revolute_arm,
     "kinetics": models.kinetics,
 }

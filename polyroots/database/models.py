@@ -38,19 +38,23 @@ def _mix(a: Polynomial | Rational, u: _Vector, b: Polynomial | Rational, v: _Vec
     return [p * a + q * b for p, q in zip(u, v)]
 
 
-def stewart_gough() -> Model:
-    x = unknowns(9)
-    origin, first, second = x[:3], x[3:6], x[6:]
+def stewart_gough(variable_legs: bool = False) -> Model:
+    x = unknowns(15)
+    origin, first, second = x[:3], x[3:6], x[6:9]
     equations = [_dot(first, first) - 1, _dot(second, second) - 1, _dot(first, second)]
-    for base, (a, b), length in zip(_BASE, _PLATFORM, _LEGS):
+    for base, (a, b), length in zip(
+        _BASE, _PLATFORM, x[9:] if variable_legs else _constants(_LEGS)
+    ):
         arm, reach = _mix(a, first, b, second), _mix(1, origin, -1, _constants(base))
-        equations.append(_dot(reach, reach) + 2 * _dot(reach, arm) + (a * a + b * b - length**2))
+        equations.append(_dot(reach, reach) + 2 * _dot(reach, arm) + (a * a + b * b) - length**2)
+    legs = "the lengths l1 to l6 are parameters" if variable_legs else f"lengths = {_LEGS}"
     description = (
         "The postures of a Stewart-Gough platform with given leg lengths. The platform's frame has"
         " origin p and unit axes u and v. Leg i joins the base point A_i to p + a_i*u + b_i*v."
-        f" A = {_BASE}; (a, b) = {_PLATFORM}; lengths = {_LEGS}."
+        f" A = {_BASE}; (a, b) = {_PLATFORM}; {legs}."
     )
-    return Model(description, [f"{name}{axis}" for name in "puv" for axis in "xyz"], equations)
+    names = [f"{name}{axis}" for name in "puv" for axis in "xyz"]
+    return Model(description, names + [f"l{k + 1}" for k in range(6)], equations)
 
 
 def _forward(frame: _Frame, link: Sequence[str], cos: Polynomial, sin: Polynomial) -> _Frame:

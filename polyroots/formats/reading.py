@@ -20,15 +20,18 @@ from polyroots.formats.tokens import Source
 from polyroots.formats.values import exact
 
 
-def read_file(path: str | os.PathLike[str], control: Control) -> System | Problem:
-    name = os.fspath(path)
+def file_bytes(path: str | os.PathLike[str]) -> bytes:
+    """At most one byte more than the limit."""
     try:
         with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            return file.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot read the file: {cause}", name) from None
-    return read_bytes(data, name, control)
+        raise InputError(f"cannot read the file: {cause}", os.fspath(path)) from None
+
+
+def read_file(path: str | os.PathLike[str], control: Control) -> System | Problem:
+    return read_bytes(file_bytes(path), os.fspath(path), control)
 
 
 def read_bytes(data: bytes, name: str, control: Control) -> System | Problem:

@@ -106,12 +106,16 @@ class Findings:
         if verdict.root is None:
             self.excluded.add(root)
             return None
-        self.of_stage.add(verdict.root)
-        if self.roots.add(verdict.root):
-            self._control.tell("progress", f"{len(self.roots)} real roots so far")
-        if verdict.root.isolated is False:
-            self.infinite = True
+        self.add(verdict.root)
         return verdict.root
+
+    def add(self, root: Verified) -> None:
+        """Record a root that is known to meet the conditions."""
+        self.of_stage.add(root)
+        if self.roots.add(root):
+            self._control.tell("progress", f"{len(self.roots)} real roots so far")
+        if root.isolated is False:
+            self.infinite = True
 
     def offer(
         self, candidates: Matrix, room: int | None = None, fresh: bool = False

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 METHODS = ("auto", "spectral", "homotopy", "interval")
 
@@ -21,3 +22,4 @@ class Options:
     digits: int | None = None
     seed: int = 0
     workers: int = 1
+    client: Any = None  # of a Dask cluster

@@ -24,6 +24,7 @@ from polyroots.roots.presolve import Presolved
 from polyroots.roots.report import build_result
 from polyroots.roots.result import Roots, Stage
 from polyroots.roots.spectral import Budget, SpectralSearch
+from polyroots.verify.evidence import ExactEvidence
 
 # All in units of work (see `Control`)
 _GLANCE = Budget(0.002, 0.002, 1, roots=2)  # SpectralASC where completion is cheap
@@ -42,6 +43,8 @@ _EXACT_TO_RESCUE_UP_TO = 64  # paths; beyond, exact algebra rarely finishes
 _EXACT_ALONE = 600.0
 _LAGRANGE = 10.0
 _CURVE_TESTS = 0.05
+_SPLIT_FROM_BITS = 15  # log₂ of the total degree; below, the whole is as quick and easier to check
+_HOPELESS_BITS = 30
 
 
 def solve(system: System, options: Options, control: Control) -> Roots:
@@ -54,6 +57,7 @@ class Plan:
         self.presolved = Presolved(system, options)
         self.findings = Findings(self.presolved, options, control)
         self._stages: list[Stage] = []
+        self._is_block = False
 
     def solve(self) -> Roots:
         try:
@@ -91,6 +95,8 @@ class Plan:
     def run(self) -> str | None:
         """Returns "too large" if the list was left incomplete for that reason."""
         presolved, method, stopped = self.presolved, self.options.method, None
+        if method == "auto" and self._by_blocks():
+            return None
         if presolved.subspace.inconsistent or not presolved.subspace.free or presolved.ranges.empty:
             self._presolve()
         elif method == "spectral":
@@ -110,6 +116,57 @@ class Plan:
         if self._surplus > 0:
             self._seek_near_misses()
         return stopped
+
+    def _by_blocks(self) -> bool:
+        """Whether the system splits, and its blocks have settled the matter."""
+        presolved, findings = self.presolved, self.findings
+        if self._is_block or self._surplus or not all(p.degree for p in presolved.equations):
+            return False
+        paths = sum(math.log2(p.degree) for p in presolved.equations)
+        if paths < _SPLIT_FROM_BITS:
+            return False
+        from polyroots.roots.blocks.stage import BlockStage
+        from polyroots.roots.blocks.structure import triangular_blocks
+
+        blocks = triangular_blocks([p.variables() for p in presolved.equations])
+        if (
+            max(
+                sum(math.log2(presolved.equations[row].degree) for row in b.equations)
+                for b in blocks
+            )
+            == paths
+        ):
+            return False
+        self._control.tell(
+            "step",
+            f"{len(blocks)} blocks, of at most {max(len(b.variables) for b in blocks)} variables",
+        )
+        with self._stage("blocks"):
+            BlockStage(presolved, findings, blocks, self._solve_block, self._control).run()
+        return findings.completeness != "partial" or findings.has_enough() or paths > _HOPELESS_BITS
+
+    def _solve_block(self, system: System) -> Findings:
+        options = self.options
+        plan = Plan(
+            system,
+            Options(
+                digits=options.digits,
+                seed=options.seed,
+                workers=options.workers,
+                client=options.client,
+            ),
+            self._control,
+        )
+        plan._is_block = True
+        with self._control.muted():
+            plan.run()
+        return plan.findings
+
+    def checkable_evidence(self) -> ExactEvidence | None:
+        """For a certificate: box search leaves nothing to replay, but exact algebra may."""
+        scratch = Plan(self.presolved.system, self.options, Control())
+        found = scratch._exact(_EXACT_TO_RESCUE) and scratch.findings.evidence
+        return found if isinstance(found, ExactEvidence) else None
 
     def _automatic(self) -> str | None:
         findings, options = self.findings, self.options
@@ -207,6 +264,8 @@ class Plan:
     def _spectral_within(self, work: float) -> None:
         """SpectralASC, unless its smallest relaxation alone would cost more than is allowed."""
         options = self.options
+        if self._is_block and not work:
+            return
         if options.near is not None:
             work = max(work, _GLANCE_SETUP if self._surplus >= 0 else _LONG_SPECTRAL)
         try:

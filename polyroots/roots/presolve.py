@@ -20,12 +20,17 @@ def squared_distance(centre: Sequence[Rational]) -> Polynomial:
 class Presolved:
     """With irrational constants nothing is derived exactly: rounded ones might cancel wrongly."""
 
-    def __init__(self, system: System, options: Options) -> None:
+    def __init__(
+        self, system: System, options: Options, exponents: list[int] | None = None
+    ) -> None:
+        """Given `exponents`, the system is like one whose equations were independent."""
         self.system, self.variables = system, len(system.variables)
         self.exact = not system.constants
-        self.given_equations = independent(system.equations)
+        self.given_equations = (
+            list(system.equations) if exponents else independent(system.equations)
+        )
         self.equations = [system.rational(p) for p in self.given_equations]
-        self.exponents = scale_exponents(self.equations, self.variables)
+        self.exponents = exponents or scale_exponents(self.equations, self.variables)
         self.ball: Polynomial | None = None
         if options.radius is not None:
             self.ball = options.radius**2 - squared_distance([0] * self.variables)

@@ -48,6 +48,14 @@ def approximate_solve(matrix: Any, rhs: Any) -> Any | None:
     return solution if all(entry.is_finite() for entry in solution.entries()) else None
 
 
+def approximate_inverse(matrix: Any) -> Any | None:
+    return approximate_solve(matrix, _identity(matrix))
+
+
+def _identity(like: Any) -> Any:
+    return type(like)([[int(i == j) for j in range(like.ncols())] for i in range(like.nrows())])
+
+
 def newton(square: Square, start: Sequence[Any], sizes: Sequence[Any]) -> list[Any] | None:
     """The point refined to about the current precision; None unless convergence is quadratic."""
     point, previous, slow = list(start), arb(1e300), 0
@@ -70,7 +78,7 @@ def newton(square: Square, start: Sequence[Any], sizes: Sequence[Any]) -> list[A
 
 def krawczyk(square: Square, centre: Sequence[Any], radii: Sequence[Any]) -> bool:
     """Whether the box is proved to hold exactly one root of the square part, a regular one."""
-    kind, size = matrix_type(centre), len(square.columns)
+    kind = matrix_type(centre)
     offsets = [arb(0, radii[column]) for column in square.columns]
     if isinstance(centre[0], acb):
         offsets = [acb(offset, offset) for offset in offsets]
@@ -78,11 +86,10 @@ def krawczyk(square: Square, centre: Sequence[Any], radii: Sequence[Any]) -> boo
     for column, offset in zip(square.columns, offsets):
         box[column] = centre[column] + offset
     jacobian = square.jacobian(box)
-    identity = kind([[int(i == j) for j in range(size)] for i in range(size)])
-    inverse = approximate_solve(jacobian, identity)
+    inverse = approximate_inverse(jacobian)
     if inverse is None:
         return False
-    image = (identity - inverse * jacobian) * kind([[offset] for offset in offsets])
+    image = (_identity(jacobian) - inverse * jacobian) * kind([[offset] for offset in offsets])
     image -= inverse * square.values(centre)
     return all(abs(entry) < radii[column] for entry, column in zip(image.entries(), square.columns))
 

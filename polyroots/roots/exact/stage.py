@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from polyroots.algebra.algebraic import Conjugates
-from polyroots.algebra.constants import midpoint
+from polyroots.algebra.constants import Constant, midpoint
 from polyroots.algebra.ideals import GaveUp, Ideal, Ring
 from polyroots.algebra.polynomial import Polynomial, log2_magnitude
 from polyroots.algebra.system import Condition
@@ -51,7 +51,7 @@ class ExactStage:
         self._presolved, self._findings = presolved, findings
         self._random = np.random.default_rng(options.seed)
         constants, count = presolved.system.constants, presolved.variables
-        if any(constant.function != "root" for constant in constants):
+        if any(not isinstance(c, Constant) or c.function != "root" for c in constants):
             raise GaveUp
         self._equations, self._conditions = (
             list(presolved.given_equations),

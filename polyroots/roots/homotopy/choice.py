@@ -143,7 +143,7 @@ class Chooser:
             for terms, degree in zip(support, degrees_of(support))
         ):
             return True  # every Newton polytope is a simplex, so it is the total degree
-        found = mixed_cells(support, self._random, work, self._workers, self._control)
+        found = mixed_cells(support, self._random, work, self._workers.local(), self._control)
         if found is not None:
             build = partial(Polyhedral, target, *found)
             self._options.append(

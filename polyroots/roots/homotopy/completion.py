@@ -30,7 +30,7 @@ class Completion:
         self, presolved: Presolved, findings: Findings, options: Options, control: Control
     ) -> None:
         self._presolved, self._findings, self._options = presolved, findings, options
-        self._control, self._workers = control, Workers(options.workers, control)
+        self._control, self._workers = control, Workers(options.workers, control, options.client)
         self._random = np.random.default_rng([options.seed, 1])
         self.square = squared(presolved.given_equations, presolved.variables, self._random)
         same = presolved.exact and len(presolved.equations) == presolved.variables

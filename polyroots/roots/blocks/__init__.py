@@ -1,0 +1,1 @@
+"""Square systems in block-triangular form, solved one block after another."""

@@ -1,0 +1,1 @@
+"""One family of systems, solved for many parameter values."""

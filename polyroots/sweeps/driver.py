@@ -1,0 +1,45 @@
+"""Stream a sweep's results, in the order of its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from polyroots.control import Control
+from polyroots.roots.options import Options
+from polyroots.roots.result import Roots
+from polyroots.sweeps.family import Family, Values, generic_values
+from polyroots.sweeps.rows import RowJob, solve_generic
+from polyroots.workers import Workers
+
+_PATHS_A_TASK = 400
+_TYPICAL_OF = 100  # rows
+
+
+def run_sweep(
+    family: Family, rows: Sequence[Values], done: int, options: Options, control: Control
+) -> Generator[Roots, None, None]:
+    """The results of the rows from `done` on. They do not depend on `done`."""
+    if done >= len(rows):
+        return
+    typical = tuple(
+        sorted(column, key=abs)[len(column) // 2] for column in zip(*rows[:_TYPICAL_OF])
+    )
+    values = generic_values(typical, np.random.default_rng(options.seed))
+    generic = solve_generic(family, values, options, control)
+    if generic is None:
+        control.tell(
+            "notice",
+            "the family's generic roots are not all regular, so each row is solved in full",
+        )
+    job = RowJob(family, generic, replace(options, workers=1, client=None))
+    size = 1 if generic is None else max(1, _PATHS_A_TASK // (len(generic.roots) + 20))
+    chunks = (list(rows[first : first + size]) for first in range(done, len(rows), size))
+    with closing(
+        Workers(options.workers, control, options.client).map(job.solve, chunks)
+    ) as answers:
+        for results in answers:
+            yield from results
