@@ -94,7 +94,7 @@ def coefficient_balls(
 def approximate(
     polynomial: Polynomial,
     variable_count: int,
-    constants: Sequence[Constant],
+    constants: Sequence[Constant | Enclosable],
     accuracy: int = _APPROXIMATION_BITS,
 ) -> Polynomial:
     """The polynomial with rational coefficients, each right to `accuracy` bits."""

@@ -92,7 +92,7 @@ class DensePolynomial:
         return float(self.coefficients @ monomials.values(point, self.degree))
 
     @cached_property
-    def _tensor(self) -> Matrix:
+    def tensor(self) -> Matrix:
         """The symmetric tensor, with two indices split off: [i, j, remaining monomial]."""
         degree = max(self.degree, 2)
         entries = self.padded(degree) / monomials.multinomials(self.variables, degree)
@@ -102,10 +102,10 @@ class DensePolynomial:
     def quadratic_form(self, point: Vector | None = None) -> Matrix:
         """The symmetric M with p(x) = (1, x)ᵀ M (1, x) at the point; everywhere, for a quadric."""
         if self.degree <= 2 or point is None:
-            return self._tensor[:, :, 0]
+            return self.tensor[:, :, 0]
         rest = self.degree - 2
         weights = monomials.multinomials(self.variables, rest)
-        return self._tensor @ (weights * monomials.values(point, rest))
+        return self.tensor @ (weights * monomials.values(point, rest))
 
     def derivatives(self, point: Vector) -> tuple[float, Vector, Matrix, float]:
         """The value, the gradient, and the Hessian as a matrix and a factor for it."""

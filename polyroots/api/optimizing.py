@@ -16,7 +16,7 @@ from polyroots.formats import values
 from polyroots.formats.reading import read_objects
 from polyroots.moments.witness import Witness
 from polyroots.optimize import arrays, driver
-from polyroots.optimize.hierarchy import FORMS, Settings
+from polyroots.optimize.bracket import FORMS, Settings
 from polyroots.optimize.prepare import exact_problem, with_radius
 from polyroots.optimize.result import Optimum
 from polyroots.sdp.solvers import SOLVERS

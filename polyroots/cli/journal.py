@@ -45,7 +45,7 @@ class Journal:
             record = {"row": index + 1, "parameters": parameters, "job": self._job}
             return json.dumps(record | json.loads(roots_to_json(result))) + "\n"
         opening = [index + 1, *self._values(index), result.completeness, len(result)]
-        blank = [""] * (1 + len(result.variables) + len(ROOT_COLUMNS))
+        blank: list[object] = [""] * (1 + len(result.variables) + len(ROOT_COLUMNS))
         roots = [[number, *root_cells(root)] for number, root in enumerate(result, 1)] or [blank]
         return csv_lines([*opening, *cells, self._job] for cells in roots)
 

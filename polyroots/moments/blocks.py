@@ -29,19 +29,19 @@ class MomentBlock:
         self.variables, self.order = variables, order
         self.weights = np.sqrt(squared_weights)
         self.table = monomials.products(variables, order, order)
-        self._positions = self.table.ravel()
+        self.positions = self.table.ravel()
         outer = np.outer(self.weights, self.weights).ravel()
-        self.scales = np.sqrt(np.bincount(self._positions, outer * outer))
-        self._entries = outer / self.scales[self._positions]
+        self.scales = np.sqrt(np.bincount(self.positions, outer * outer))
+        self.entries = outer / self.scales[self.positions]
         self.size = len(self.weights)
         self.face = Face(self.size, self._kernel(equalities))
 
     def lift(self, moments: Vector, out: Vector) -> None:
-        np.take(moments, self._positions, out=out, mode="clip")
-        out *= self._entries
+        np.take(moments, self.positions, out=out, mode="clip")
+        out *= self.entries
 
     def fold(self, matrix: Vector) -> Vector:
-        return np.bincount(self._positions, matrix * self._entries)
+        return np.bincount(self.positions, matrix * self.entries)
 
     def vector(self, point: Vector) -> Vector:
         """v such that the point's own block is v vᵀ."""

@@ -21,11 +21,13 @@ from polyroots.arrays import Matrix, Vector
 from polyroots.control import memory_bytes
 from polyroots.errors import TooLargeError
 from polyroots.moments.blocks import MomentBlock
+from polyroots.moments.constraints import MomentConstraints
 from polyroots.moments.problem import BallSet, half_degree
 from polyroots.moments.rows import Multiples, by_degree
+from polyroots.sdp.face import TraceGroup
 from polyroots.sdp.gram import GramSolver, Rows
 from polyroots.sdp.linalg import eigenvalue_work
-from polyroots.sdp.program import Constraints, Normal, Program, TraceGroup
+from polyroots.sdp.program import Program
 
 _BYTES_PER_ENTRY = 260  # tables, iterates, the accelerator's history and LAPACK's workspace
 _DENSE_ENTRIES = 20_000_000
@@ -33,10 +35,12 @@ _SPARSE_ENTRIES = 40_000_000
 _LOCALIZING = 2.0  # the weight of an inequality of norm 1, beside the moment matrix
 
 
-def refuse_if_too_large(variables: int, order: int, inequalities: int = 0) -> None:
+def refuse_if_too_large(
+    variables: int, order: int, inequalities: int = 0, copies: float = 1
+) -> None:
     size = monomials.count(variables, order)
     entries = size**2 + (inequalities + 1) * monomials.count(variables, order - 1) ** 2
-    needed, available = _BYTES_PER_ENTRY * entries, memory_bytes()
+    needed, available = _BYTES_PER_ENTRY * entries * math.ceil(copies), memory_bytes()
     if needed > 0.8 * available:
         rows = f"{size:,}" if size < 10**15 else f"about 10^{math.log10(size):.0f}"
         memory = f"{needed / 2**30:,.1f}" if size < 10**15 else "far more than a million"
@@ -56,11 +60,10 @@ def iteration_work(variables: int, order: int) -> float:
     return 2 * eigenvalue_work(monomials.count(variables, order))
 
 
-class Relaxation(Constraints):
+class Relaxation(MomentConstraints):
     """The feasible set of the order-k relaxation, shared by all objectives.
 
-    A(X) is X minus its projection on moment matrices, followed by the rows E on its moments:
-    y₀ = 1, L(h·m) = 0 for each equality, and L(g·m) = the moments of g's block for each inequality.
+    The rows are y₀ = 1, L(h·m) = 0 for each equality, and L(g·m) = the moments of g's block.
     `weighted=False` gives the paper's bounded-trace form, with P = I.
     """
 
@@ -88,7 +91,7 @@ class Relaxation(Constraints):
         super().__init__([block.face for block in self.moment_blocks], groups)
 
         self._moment_starts = [0, *accumulate(len(b.scales) for b in self.moment_blocks)]
-        self._inverse_scales = 1 / np.concatenate([b.scales for b in self.moment_blocks])
+        self.inverse_scales = 1 / np.concatenate([b.scales for b in self.moment_blocks])
         self._build_rows()
 
     def _weights(self, weighted: bool) -> list[tuple[int, Vector]]:
@@ -143,14 +146,14 @@ class Relaxation(Constraints):
         self._main = self._moment_starts[1]
         self._first_link = self._row_starts[len(self.equality_rows)]
 
-        inverse = self._inverse_scales
+        inverse = self.inverse_scales
         squares = np.concatenate(
             [inverse[:1] ** 2, *(g.squared_lengths(inverse).ravel() for g in self._groups)]
         )
         squares[self._first_link :] += inverse[self._main :] ** 2
         self._row_scales = 1 / np.sqrt(squares)
-        self._row_rhs = np.zeros(len(squares))
-        self._row_rhs[0] = self._row_scales[0]
+        self.row_rhs = np.zeros(len(squares))
+        self.row_rhs[0] = self._row_scales[0]
 
         gathered = sum(g.table.size for g in self._groups)
         flops = sum(g.table.size * len(g.matrix) for g in self._groups)
@@ -160,10 +163,10 @@ class Relaxation(Constraints):
         self.rows = Rows(
             len(squares), self._apply_rows, self._adjoint_rows, self._gram, product_work, gram_work
         )
-        self._gram_solver = GramSolver(self.rows)
+        self.gram_solver = GramSolver(self.rows)
 
     def _dense_gram_work(self) -> float:
-        rows, columns = len(self._row_scales), len(self._inverse_scales)
+        rows, columns = len(self._row_scales), len(self.inverse_scales)
         fits = rows * columns <= _DENSE_ENTRIES
         return rows * columns * (3e-11 * rows + 3e-9) + 2e-8 * self._nonzeros if fits else math.inf
 
@@ -181,11 +184,11 @@ class Relaxation(Constraints):
             rows, columns, values = group.entries()
             parts.append((start + rows, columns, values))
         rows, columns, values = (np.concatenate(column) for column in zip(*parts))
-        return rows, columns, values * self._row_scales[rows] * self._inverse_scales[columns]
+        return rows, columns, values * self._row_scales[rows] * self.inverse_scales[columns]
 
     def _gram(self) -> Any:
         rows, columns, values = self.row_entries()
-        shape = len(self._row_scales), len(self._inverse_scales)
+        shape = len(self._row_scales), len(self.inverse_scales)
         if self._dense_gram_work() <= self._sparse_gram_work():
             dense = np.zeros(shape)
             dense[rows, columns] = values
@@ -196,20 +199,20 @@ class Relaxation(Constraints):
         return sparse @ sparse.T
 
     def _apply_rows(self, scaled: Vector) -> Vector:
-        moments = scaled * self._inverse_scales
+        moments = scaled * self.inverse_scales
         result = np.concatenate([moments[:1], *(g.apply(moments).ravel() for g in self._groups)])
         result[self._first_link :] -= moments[self._main :]
         return result * self._row_scales
 
     def _adjoint_rows(self, multipliers: Vector) -> Vector:
         weights = multipliers * self._row_scales
-        result = np.zeros(len(self._inverse_scales))
+        result = np.zeros(len(self.inverse_scales))
         result[0], result[self._main :] = weights[0], -weights[self._first_link :]
         for start, end, group in zip(self._row_starts, self._row_starts[1:], self._groups):
             result[: self._main] += group.adjoint(
                 weights[start:end].reshape(group.shape), self._main
             )
-        result *= self._inverse_scales
+        result *= self.inverse_scales
         return result
 
     def fold(self, matrix: Vector) -> Vector:
@@ -223,31 +226,10 @@ class Relaxation(Constraints):
             block.lift(own, matrix[self.starts[k] : self.starts[k + 1]])
         return matrix
 
-    def rhs(self) -> Vector:
-        return np.concatenate([np.zeros(self.starts[-1]), self._row_rhs])
-
-    def apply(self, matrix: Vector) -> Vector:
-        moments = self.fold(matrix)
-        return np.concatenate([matrix - self.lift(moments), self._apply_rows(moments)])
-
-    def adjoint(self, multipliers: Vector) -> Vector:
-        matrix, on_rows = np.split(multipliers, [self.starts[-1]])
-        return matrix + self.lift(self._adjoint_rows(on_rows) - self.fold(matrix))
-
-    def normal(self, matrix: Vector, accuracy: float) -> Normal:
-        moments = self.fold(matrix)
-        multipliers, image, work = self._gram_solver.solve(moments, self._row_rhs, accuracy)
-        normal = self.lift(image - moments)
-        normal += matrix
-        offset = float(multipliers[0] * self._row_rhs[0])
-        return Normal(normal, offset, lambda: np.concatenate([normal, multipliers]), work)
-
     def program(self, objective: DensePolynomial) -> Program:
-        """The SDP whose optimal value is minus the relaxation's minimum of the objective."""
-        moments = np.zeros(len(self._inverse_scales))
-        moments[: len(objective.coefficients)] = -objective.coefficients
-        self._gram_solver.restart()
-        return Program(self.lift(moments * self._inverse_scales), self)
+        coefficients = np.zeros(len(self.inverse_scales))
+        coefficients[: len(objective.coefficients)] = objective.coefficients
+        return self.program_of(coefficients)
 
     def equality_multipliers(self, multipliers: Vector) -> list[Matrix]:
         """From a dual point, for each of `equality_rows`, each polynomial's multiplier."""

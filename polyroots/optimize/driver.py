@@ -6,18 +6,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
-
-import numpy as np
 
 from polyroots.algebra.system import Problem
 from polyroots.control import Control, OutOfTime
 from polyroots.errors import Interrupted
+from polyroots.moments.relaxation import iteration_work
 from polyroots.moments.witness import Witness
 from polyroots.optimize.arrays import ArrayConstraint, ArrayPolynomial
-from polyroots.optimize.hierarchy import Hierarchy, Settings
+from polyroots.optimize.bracket import Bracket, Settings
+from polyroots.optimize.hierarchy import Hierarchy
 from polyroots.optimize.prepare import (
-    Prepared,
     Settled,
     exact_problem,
     prepare_arrays,
@@ -26,8 +24,9 @@ from polyroots.optimize.prepare import (
     with_radius,
 )
 from polyroots.optimize.result import Optimum, Point
+from polyroots.optimize.sparse_hierarchy import sparse_hierarchy
 
-_NEGLIGIBLE = 1e-14  # of the ball's radius; below it a coordinate is rounding noise
+_DENSE_AFTER_SPARSE = 0.1  # work of a dense iteration up to which it follows an open sparse one
 
 
 def optimize(
@@ -39,16 +38,22 @@ def optimize(
 ) -> Optimum:
     """The bound's witness, if there is one, is appended to `witnesses`."""
     system = with_radius(problem.constraints, radius)
-    prepared = prepare_exact(replace(problem, constraints=system), settings.order)
     blank = _blank(system.variables, problem.maximize, radius)
-    if not isinstance(prepared, Settled):
-        return _run(
-            prepared,
-            blank,
-            replace(settings, needs_witness=witnesses is not None),
-            control,
-            witnesses,
+    settings = replace(settings, needs_witness=witnesses is not None)
+    if (sparse := sparse_hierarchy(problem, radius, settings, control)) is not None:
+        result = _run(sparse, blank)
+        affordable = (
+            iteration_work(len(system.variables), max(result.order, 1)) < _DENSE_AFTER_SPARSE
         )
+        if result.status != "bounded" or result.stopped or not affordable:
+            return result
+    prepared = prepare_exact(replace(problem, constraints=system), settings.order)
+    if not isinstance(prepared, Settled):
+        hierarchy = Hierarchy(prepared, settings, control)
+        result = _run(hierarchy, blank)
+        if witnesses is not None and prepared.setting and hierarchy.proof:
+            witnesses.append(Witness(prepared.setting, *hierarchy.proof, prepared.unit))
+        return result
     if prepared.point is None:
         return replace(blank, status="infeasible")
     value = system.rational(problem.objective)(prepared.point) * (-1 if problem.maximize else 1)
@@ -65,7 +70,7 @@ def optimize_arrays(
     control: Control,
 ) -> Optimum:
     if (prepared := prepare_arrays(objective, constraints, names, maximize, radius)) is not None:
-        return _run(prepared, _blank(names, maximize, radius), settings, control)
+        return _run(Hierarchy(prepared, settings, control), _blank(names, maximize, radius))
     if (problem := exact_problem(objective, constraints, names, maximize)) is None:
         raise unbounded_error(names)
     return optimize(problem, radius, settings, control)
@@ -76,57 +81,44 @@ def _blank(names: tuple[str, ...], maximize: bool, radius: Fraction | None) -> O
     return Optimum(names, "bounded", None, None, None, [], None, 0, None, maximize, reach, None)
 
 
-def _run(
-    prepared: Prepared,
-    blank: Optimum,
-    settings: Settings,
-    control: Control,
-    witnesses: list[Witness] | None = None,
-) -> Optimum:
-    hierarchy = Hierarchy(prepared, settings, control)
+def _run(bracket: Bracket, blank: Optimum) -> Optimum:
     try:
-        hierarchy.run()
+        bracket.run()
     except OutOfTime:
-        return _result(hierarchy, prepared, blank, "time limit")
+        return _result(bracket, replace(blank, stopped="time limit"))
     except KeyboardInterrupt:
-        raise Interrupted(_result(hierarchy, prepared, blank, "interrupt")) from None
-    finally:
-        if witnesses is not None and prepared.setting and hierarchy.proof:
-            witnesses.append(Witness(prepared.setting, *hierarchy.proof, prepared.unit))
-    return _result(hierarchy, prepared, blank, None)
+        raise Interrupted(_result(bracket, replace(blank, stopped="interrupt"))) from None
+    return _result(bracket, blank)
 
 
-def _result(hierarchy: Hierarchy, prepared: Prepared, blank: Optimum, stopped: Any) -> Optimum:
-    blank = replace(blank, order=hierarchy.order, stopped=stopped)
-    if hierarchy.infeasible:
-        return replace(blank, status="infeasible")
+def _result(bracket: Bracket, blank: Optimum) -> Optimum:
+    if bracket.infeasible:
+        return replace(blank, status="infeasible", order=bracket.order)
 
-    def actual(value: float) -> Fraction | None:
-        finite = math.isfinite(value)
-        return prepared.offset + Fraction(prepared.unit) * Fraction(value) if finite else None
-
-    if (primal := actual(hierarchy.relaxation_value)) is not None:
-        blank = replace(blank, relaxation_value=float(-primal if blank.maximize else primal))
-    sign, offset = -1 if blank.maximize else 1, float(prepared.offset)
-    history = [
-        (
-            count,
-            order,
-            sign * (offset + prepared.unit * low),
-            sign * (offset + prepared.unit * best),
+    def exact(value: float) -> Fraction | None:
+        return (
+            bracket.offset + Fraction(bracket.unit) * Fraction(value)
+            if math.isfinite(value)
+            else None
         )
-        for count, order, low, best in hierarchy.history
-    ]
-    blank = replace(blank, _history=tuple(history))
-    points: list[Point] = []
-    if hierarchy.incumbents.points:
-        places = prepared.to_space(np.array(hierarchy.incumbents.points))
-        extent = np.abs(prepared.to_space(np.eye(1, prepared.feasible.variables))).max()
-        places[np.abs(places) < _NEGLIGIBLE * np.minimum(extent, np.abs(places).max())] = 0.0
-        points = sorted(map(tuple, places.tolist()), key=lambda p: [float(f"{x:.8g}") for x in p])
-    return _stated(
-        blank, actual(hierarchy.bound), actual(hierarchy.incumbents.value), points, hierarchy.closed
+
+    def shown(value: float) -> float:
+        return bracket.actual(value) * (-1 if blank.maximize else 1)
+
+    blank = replace(
+        blank,
+        order=bracket.order,
+        relaxation_value=None
+        if math.isnan(bracket.relaxation_value)
+        else shown(bracket.relaxation_value),
+        _history=tuple(
+            (n, order, shown(low), shown(best)) for n, order, low, best in bracket.history
+        ),
     )
+    points = sorted(
+        map(tuple, bracket.points().tolist()), key=lambda p: [float(f"{x:.8g}") for x in p]
+    )
+    return _stated(blank, exact(bracket.bound), exact(bracket.value), points, bracket.closed)
 
 
 def _stated(

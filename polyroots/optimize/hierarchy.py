@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.arrays import Matrix
-from polyroots.control import Control, OutOfTime
-from polyroots.errors import InputError
+from polyroots.control import Control
 from polyroots.moments.atoms import Moments
 from polyroots.moments.bounds import DualProof, prove_bound
 from polyroots.moments.problem import BallSet, half_degree
 from polyroots.moments.relaxation import Relaxation, iteration_work
 from polyroots.optimize import slack, trust_region
+from polyroots.optimize.bracket import (
+    MOST_RAISES,
+    RAISING_WORK,
+    USUAL_ITERATIONS,
+    Bracket,
+    Settings,
+)
 from polyroots.optimize.incumbents import Incumbents
 from polyroots.optimize.prepare import Prepared
 from polyroots.sdp.linalg import threads_for
-from polyroots.sdp.solution import Advice, Request, Solution
+from polyroots.sdp.solution import Advice, Request
 from polyroots.sdp.solvers import run_solver
 
-FORMS = ("localizing", "slack", "bounded-trace")
-GAP = 1e-6  # relative gap between bound and value that counts as optimal
-_AIM = 0.8  # the solver aims inside the gap, since the proof gives a little away
-_RAISING_ITERATIONS = 1500  # a relaxation that is still open then is left for the next order
-_USUAL_ITERATIONS = 100
-_RAISING_WORK = 300.0  # the order does not rise by itself to a relaxation that would take more
-_MOST_RAISES = 6
+_NOISE = 1e-15  # a coordinate of the unit ball below this is zero
 _POLISHING_SHARE = 0.15
 _TIE_SEARCH_WORK = 0.02  # an iteration's work up to which further minimizers are always sought
 _TIE_ITERATIONS = 300
@@ -35,47 +36,29 @@ _TIE_PENALTY = 0.02
 _MOST_MINIMIZERS = 64
 
 
-@dataclass(frozen=True)
-class Settings:
-    order: int | None = None
-    solver: str = "splitting"
-    form: str = "localizing"
-    seed: int = 0
-    needs_witness: bool = False  # for a certificate, which the direct solution does not give
-
-
-class Hierarchy:
-    """Values here are those of the prepared objective. The state is valid at any interruption."""
-
+class Hierarchy(Bracket):
     def __init__(self, prepared: Prepared, settings: Settings, control: Control) -> None:
-        self._prepared, self._settings, self._control = prepared, settings, control
-        self._objective, self._feasible = prepared.objective, prepared.feasible
+        super().__init__(prepared.offset, prepared.unit, prepared.objective.norm, settings, control)
+        self._prepared, self._objective, self._feasible = (
+            prepared,
+            prepared.objective,
+            prepared.feasible,
+        )
         self.incumbents = Incumbents(prepared, control)
-        self.bound = -math.inf
-        self.relaxation_value = math.nan
-        self.infeasible = False
-        self.order = 0
         self.proof: tuple[Relaxation, DualProof] | None = None
-        self.history: list[tuple[int, int, float, float]] = []
         self._start = control.work
 
-    def allowed_gap(self, value: float) -> float:
-        """Relative to the value; near zero, to 1 or to the objective's size if that is less."""
-        prepared = self._prepared
-        actual = abs(float(prepared.offset) / prepared.unit + value)
-        size = self._objective.norm or 1.0
-        return GAP * min(max(actual, min(1 / prepared.unit, size)), 4 * size)
-
     @property
-    def closed(self) -> bool:
-        value = self.incumbents.value
-        return value < math.inf and value - self.bound <= self.allowed_gap(value)
+    def value(self) -> float:
+        return self.incumbents.value
+
+    def points(self) -> Matrix:
+        found = np.reshape(self.incumbents.points, (-1, self._feasible.variables))
+        return self._prepared.to_space(np.where(np.abs(found) < _NOISE, 0.0, found))
 
     def run(self) -> None:
         settings, feasible = self._settings, self._feasible
-        lowest = max(half_degree(self._objective), feasible.lowest_order)
-        if settings.order is not None and settings.order < lowest:
-            raise InputError(f"order {settings.order} is too low here; the lowest is {lowest}")
+        first = self._first_order(max(half_degree(self._objective), feasible.lowest_order))
         kind = "general inequalities" if feasible.inequalities else "a single ball"
         if feasible.on_sphere and not feasible.inequalities:
             kind = "equalities on a sphere"
@@ -85,12 +68,11 @@ class Hierarchy:
         lifted = (
             slack.lift_to_sphere(feasible, self._maximum) if settings.form == "slack" else feasible
         )
-        first = settings.order or lowest
-        for order in range(first, first + _MOST_RAISES + 1):
-            next_work = _USUAL_ITERATIONS * iteration_work(lifted.variables, order + 1)
-            last = settings.order is not None or next_work > _RAISING_WORK
+        for order in range(first, first + MOST_RAISES + 1):
+            next_work = USUAL_ITERATIONS * iteration_work(lifted.variables, order + 1)
+            last = settings.order is not None or next_work > RAISING_WORK
             with threads_for(monomials.count(lifted.variables, order)):
-                self._solve(lifted, order, last or order == first + _MOST_RAISES)
+                self._solve(lifted, order, last or order == first + MOST_RAISES)
             if self.closed or self.infeasible or last:
                 return
 
@@ -112,7 +94,7 @@ class Hierarchy:
         outer = replace(self._feasible, inequalities=())
         relaxation = Relaxation(outer, max(outer.lowest_order, half_degree(polynomial)))
         negated, height = polynomial.times(-1.0), relaxation.height(polynomial)
-        request = Request(1e-3, _USUAL_ITERATIONS, -2 * height, control=self._control)
+        request = Request(1e-3, USUAL_ITERATIONS, -2 * height, control=self._control)
         solution = run_solver("splitting", relaxation.program(negated), request)
         return min(height, -prove_bound(relaxation, negated, solution.multipliers).bound)
 
@@ -126,55 +108,24 @@ class Hierarchy:
         )
         rows = slack.original_rows(variables, lifted.variables, order) if is_lifted else slice(None)
 
-        program = relaxation.program(objective)
-        values: list[float] = []  # how far the primal value lies below the best point
+        program, height = relaxation.program(objective), relaxation.height(objective) + 0.1
 
         def moments_of(factors: list[Matrix]) -> Moments:
             return Moments(variables, order, relaxation.moment_factor(factors)[rows])
 
-        earlier = self.history[-1][0] if self.history else 0
-
-        def adviser(factors: list[Matrix], iterations: int) -> Advice:
+        def adviser(factors: list[Matrix], iterations: int, value: float) -> Advice:
             self._look(moments_of(factors))
-            incumbents, primal = (
-                self.incumbents,
-                -float(program.cost @ relaxation.assemble(factors)),
-            )
-            self.history.append((earlier + iterations, order, primal, incumbents.value))
-            if not incumbents.points:
-                return Advice()
-            values.append(incumbents.value - primal)
-            # A steady gap shows that this order is too low; only the last is solved to the end.
-            steady = len(values) > 5 and abs(values[-1] - values[-2]) < 0.01 * values[-1]
-            hopeless = steady and not last and values[-1] > 100 * self.allowed_gap(incumbents.value)
-            return Advice(_AIM * self.allowed_gap(incumbents.value) - incumbents.value, hopeless)
+            return self._advice(order, iterations, -value, last)
 
-        height = relaxation.height(objective) + 0.1
-        request = Request(
-            GAP * _AIM / 2,
-            None if last else _RAISING_ITERATIONS,
-            -1.1 * height,
-            adviser,
-            self._control,
-            settings.seed,
-            self.allowed_gap(-float(self._prepared.offset) / self._prepared.unit) / GAP,
-        )
-        solution = run_solver(settings.solver, program, request)
+        solution = run_solver(settings.solver, program, self._request(adviser, height, last))
         proof = prove_bound(relaxation, objective, solution.multipliers)
-        self.order = order
-        self.relaxation_value = -solution.value if solution.converged else math.nan
         if proof.bound > self.bound:
-            self.bound, self.proof = proof.bound, (relaxation, proof)
-        self.infeasible = self.bound > height
-        if self._control.seconds_left() < 0:
-            raise OutOfTime
+            self.proof = relaxation, proof
+        self._take(order, solution, proof.bound, height)
         moments = moments_of(solution.factors)
         if not self.infeasible:
             self._finish(moments)
-        self._log(solution, moments)
-        self.history.append(
-            (earlier + solution.iterations, order, proof.bound, self.incumbents.value)
-        )
+        self._log(solution, moments.rank())
         if self.closed and not is_lifted:
             self._seek_ties(relaxation, moments)
 
@@ -228,18 +179,3 @@ class Hierarchy:
     def _seems_multiple(self) -> bool:
         """Every minimizer lies in the certificate's kernel, so others need a larger one."""
         return self.proof is not None and self.proof[1].nullity > len(self.incumbents.points)
-
-    def _log(self, solution: Solution, moments: Moments) -> None:
-        prepared = self._prepared
-        bound, best = (
-            float(prepared.offset) + prepared.unit * v for v in (self.bound, self.incumbents.value)
-        )
-        ending = "" if solution.converged or self.closed or self.infeasible else ", not converged"
-        self._control.tell(
-            "step",
-            f"order {self.order}: bound {bound:.10g}, best {best:.10g}, rank {moments.rank()},"
-            f" {solution.iterations} iterations{ending}",
-        )
-        if ending and self._settings.solver != "splitting":
-            message = f"{self._settings.solver} did not converge at order {self.order}"
-            self._control.tell("notice", f"{message}; its bound holds, but may be weak")

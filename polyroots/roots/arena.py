@@ -24,7 +24,7 @@ from polyroots.sdp.linalg import needs_scipy, threads_for
 from polyroots.sdp.solution import Advice, Request, Solution
 from polyroots.sdp.solvers import run_solver
 
-_SCIPY_WORK = 0.2
+SCIPY_WORK = 0.2
 _EMPTINESS_ITERATIONS = 50
 _BUILD_ITERATIONS = 10  # building a relaxation costs about this many iterations
 
@@ -47,7 +47,7 @@ def setup_work(presolved: Presolved, order: int) -> float:
     variables = len(presolved.subspace.free)
     degrees = [2, *(p.degree for p in presolved.subspace.equations)]
     rows = sum(monomials.count(variables, 2 * order - degree) for degree in degrees)
-    loading = _SCIPY_WORK * needs_scipy(monomials.count(variables, order), rows)
+    loading = SCIPY_WORK * needs_scipy(monomials.count(variables, order), rows)
     return (
         loading
         + 2 * _BUILD_ITERATIONS * iteration_work(variables, order)
@@ -106,7 +106,7 @@ class Arena:
     ) -> tuple[Solution, bool]:
         """The solution, and whether its bound is too high for any point of the ball."""
 
-        def adviser(factors: list[Matrix], iterations: int) -> Advice:
+        def adviser(factors: list[Matrix], count: int, value: float) -> Advice:
             factor = relaxation.moment_factor(factors)
             return look(Moments(self.variables, relaxation.order, factor)) if look else Advice()
 

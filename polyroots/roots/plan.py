@@ -15,7 +15,6 @@ import numpy as np
 from polyroots.algebra.system import System
 from polyroots.control import Control, OutOfTime
 from polyroots.errors import InputError, Interrupted, TooLargeError
-from polyroots.roots.arena import lowest_order, setup_work
 from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.choice import MOST_PATHS
 from polyroots.roots.homotopy.completion import Completion
@@ -23,7 +22,8 @@ from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
 from polyroots.roots.report import build_result
 from polyroots.roots.result import Roots, Stage
-from polyroots.roots.spectral import Budget, SpectralSearch
+from polyroots.roots.spectral import Budget
+from polyroots.roots.spectral_stage import SpectralStage
 from polyroots.verify.evidence import ExactEvidence
 
 # All in units of work (see `Control`)
@@ -58,6 +58,7 @@ class Plan:
         self.findings = Findings(self.presolved, options, control)
         self._stages: list[Stage] = []
         self._is_block = False
+        self._spectral_stage = SpectralStage(self.presolved, self.findings, options, control)
 
     def solve(self) -> Roots:
         try:
@@ -246,20 +247,8 @@ class Plan:
             findings.infinite = False
 
     def _spectral(self, budget: Budget) -> None:
-        presolved, findings, options = self.presolved, self.findings, self.options
         with self._stage("spectral"):
-            if options.near is not None and not findings.nearest_is_proved():
-                from polyroots.roots.nearest import NearestSearch
-
-                work = budget.without_roots if self._surplus >= 0 else _LONG_SPECTRAL
-                NearestSearch(presolved, findings, options, work, self._control).run()
-            enough = options.max_roots is not None and len(findings.roots) >= options.max_roots
-            if not enough and not (
-                findings.completeness == "proved" and findings.infinite is False
-            ):
-                SpectralSearch(presolved, findings, options, budget, self._control).run()
-        if findings.completeness == "partial" and not findings.reason:
-            findings.reason = "the spectral method finds some roots, not all"
+            self._spectral_stage.run(budget)
 
     def _spectral_within(self, work: float) -> None:
         """SpectralASC, unless its smallest relaxation alone would cost more than is allowed."""
@@ -269,14 +258,13 @@ class Plan:
         if options.near is not None:
             work = max(work, _GLANCE_SETUP if self._surplus >= 0 else _LONG_SPECTRAL)
         try:
-            order = lowest_order(self.presolved, options)
-            setup = setup_work(self.presolved, order)
-            if options.order is not None or setup <= max(work, _GLANCE_SETUP):
-                self._spectral(
-                    Budget(min(work, 1.0 if self._surplus >= 0 else work), work, 3)
-                    if work
-                    else _GLANCE
+            if options.order is not None or self._spectral_stage.setup_work() <= max(
+                work, _GLANCE_SETUP
+            ):
+                with_roots = (
+                    work if options.max_roots else min(work, Budget.alone(options).with_roots)
                 )
+                self._spectral(Budget(with_roots, work, 3) if work else _GLANCE)
         except TooLargeError:
             if options.order is not None:
                 raise

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
+from polyroots.sdp.face import TraceGroup
 from polyroots.sdp.linalg import top_eigenpairs
-from polyroots.sdp.program import Constraints, TraceGroup
+from polyroots.sdp.program import Constraints
 
 _SPARE_EIGENPAIRS = 3
 
@@ -28,8 +30,8 @@ class Cone:
         """`Constraints.support` of the part that was cut off."""
         return sum(g.trace * shift for g, shift in zip(self._constraints.groups, self.shifts))
 
-    def project(self, matrix: Vector, single: bool) -> list[Matrix]:
-        """The projection's factors, their columns in falling order."""
+    def project(self, matrix: Vector, single: bool) -> tuple[Vector, Callable[[], list[Matrix]]]:
+        """The projection, and on demand its factors, their columns in falling order."""
         constraints, factors, squares = self._constraints, [], 0.0
         blocks = [f.compress(b) for f, b in zip(constraints.faces, constraints.blocks(matrix))]
         self.shifts = []
@@ -43,7 +45,7 @@ class Cone:
                 squares += np.vdot(blocks[k], blocks[k]) - 2 * shift * blocks[k].trace()
                 squares += shift**2 * len(blocks[k]) - kept @ kept
         self.slack_norm = math.sqrt(max(squares, 0.0))
-        return factors
+        return constraints.assemble(factors), lambda: factors
 
     def _spectrum(
         self, group: TraceGroup, blocks: list[Matrix], single: bool

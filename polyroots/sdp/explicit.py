@@ -12,9 +12,9 @@ import numpy as np
 
 from polyroots.arrays import Matrix, Vector
 from polyroots.errors import InputError
-from polyroots.sdp.face import Face
+from polyroots.sdp.face import Face, TraceGroup
 from polyroots.sdp.gram import GramSolver, Rows
-from polyroots.sdp.program import Constraints, Normal, Program, TraceGroup
+from polyroots.sdp.program import Constraints, Normal, Program
 from polyroots.sdp.recovery import recover_factors
 from polyroots.sdp.solution import Request, Solution
 from polyroots.sdp.solvers import SOLVERS, run_solver

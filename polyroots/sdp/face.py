@@ -1,6 +1,8 @@
-"""A block of the variable, restricted to the complement of a known kernel."""
+"""The blocks of the variable: each on the complement of a known kernel, in groups of known trace."""
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,6 +10,15 @@ from polyroots.arrays import Matrix
 
 # A nearly dependent kernel vector is dropped: a larger face is always valid.
 _RANK_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class TraceGroup:
+    """Blocks whose traces add up to `trace`, or to at most that if `bounded`."""
+
+    blocks: range
+    trace: float
+    bounded: bool = False
 
 
 class Face:

@@ -50,7 +50,7 @@ class Oracle:
             self._next_look = self.evaluations * 3 // 2
             solution = self.solution(primal)
             if request.adviser is not None:
-                self._advice = request.adviser(solution.factors, self.evaluations)
+                self._advice = request.adviser(solution.factors, self.evaluations, solution.value)
             if solution.converged or self._advice.stop:
                 return True
         bound = self.best_value * self.cost_norm * self._constraints.scale

@@ -11,15 +11,18 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
-from polyroots.sdp.face import Face
+from polyroots.sdp.face import Face, TraceGroup
 from polyroots.sdp.linalg import eigenvalue_work, largest_eigenvalue, leading_eigenpair
+from polyroots.sdp.stacked import Stacks
 
 _NEGLIGIBLE = 1e-10
+_STACKED_FROM, _STACKED_UP_TO = 4, 63  # blocks, and rows of the largest
 
 
 @dataclass(frozen=True)
@@ -30,15 +33,6 @@ class Normal:
     offset: float
     multipliers: Callable[[], Vector]
     work: float = 0.0
-
-
-@dataclass(frozen=True)
-class TraceGroup:
-    """Blocks whose traces add up to `trace`, or to at most that if `bounded`."""
-
-    blocks: range
-    trace: float
-    bounded: bool = False
 
 
 class Constraints(ABC):
@@ -52,6 +46,11 @@ class Constraints(ABC):
         self.starts = [0, *accumulate(face.size**2 for face in faces)]
         self.largest_block = max(face.dimension for face in faces)
         self.iteration_work = sum(eigenvalue_work(face.dimension) for face in faces)
+
+    @cached_property
+    def stacks(self) -> Stacks | None:
+        many_small = len(self.faces) >= _STACKED_FROM and self.largest_block <= _STACKED_UP_TO
+        return Stacks(self.faces, self.groups, self.starts) if many_small else None
 
     @abstractmethod
     def rhs(self) -> Vector:
@@ -96,6 +95,8 @@ class Constraints(ABC):
 
     def support(self, matrix: Vector) -> float:
         """The maximum of ⟨M, X⟩ given only the traces: a·λ_max(M), added over the groups."""
+        if self.stacks is not None:
+            return self.stacks.support_of(matrix)
         tops = [largest_eigenvalue(f.compress(b)) for f, b in zip(self.faces, self.blocks(matrix))]
         return sum(
             group.trace * max([tops[k] for k in group.blocks] + [0.0] * group.bounded)

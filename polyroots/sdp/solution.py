@@ -44,7 +44,7 @@ class Advice:
     stop: bool = False
 
 
-Adviser = Callable[[list[Matrix], int], Advice]  # the primal factors, and the iterations so far
+Adviser = Callable[[list[Matrix], int, float], Advice]  # given factors, iterations and ⟨C, X⟩
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ point, and the bound is the spectral function there. See docs/methods.md.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +33,7 @@ _OPTIMISM = 0.002  # the bound's error is usually this far below what the residu
 @dataclass
 class _Iterate:
     point: Vector
-    factors: list[Matrix]
+    factors: Callable[[], list[Matrix]]
     primal: Vector
     normal: Normal
     step: Vector
@@ -50,7 +51,7 @@ class _Splitting:
         self._cost_norm = float(np.linalg.norm(program.cost)) or 1.0
         self._value_scale = request.value_scale or program.value_scale
         self._stride = _FIRST_STRIDE * self._scale / self._cost_norm
-        self._cone = Cone(program.constraints)
+        self._cone = program.constraints.stacks or Cone(program.constraints)
         self._anderson = Anderson(len(program.cost), _MEMORY)
         self._advice = Advice()
         self._count = 0
@@ -66,7 +67,9 @@ class _Splitting:
         while True:
             count = self._count
             if request.adviser is not None and count >= next_look:
-                self._advice = request.adviser(iterate.factors, count)
+                self._advice = request.adviser(
+                    iterate.factors(), count, float(self._cost @ iterate.primal)
+                )
                 next_look = count + max(4, count // 2)
             if self._advice.stop or count >= limit or request.control.seconds_left() < 0:
                 break
@@ -113,8 +116,7 @@ class _Splitting:
 
     def _iterate(self, point: Vector, residual: float) -> _Iterate:
         constraints = self._constraints
-        factors = self._cone.project(point, single=residual > _SINGLE_ABOVE * self._scale)
-        primal = constraints.assemble(factors)
+        primal, factors = self._cone.project(point, single=residual > _SINGLE_ABOVE * self._scale)
         step = self._stride * self._cost
         step += primal
         step -= point
@@ -175,7 +177,7 @@ class _Splitting:
             bound,
             float(self._cost @ iterate.primal),
             normal.multipliers() / stride,
-            iterate.factors,
+            iterate.factors(),
             iterate.residual / self._scale,
             self._converged(iterate, bound),
             iterations,

@@ -1,0 +1,1 @@
+"""Relaxations with one moment block for each clique of interacting variables."""

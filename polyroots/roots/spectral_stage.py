@@ -1,0 +1,76 @@
+"""The spectral stage: the nearest root if one is asked for, then others; dense or sparse."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from polyroots.control import Control
+from polyroots.moments.sparse.cliques import CliqueTree, clique_tree
+from polyroots.roots.arena import SCIPY_WORK, lowest_order, setup_work
+from polyroots.roots.findings import Findings
+from polyroots.roots.options import Options
+from polyroots.roots.presolve import Presolved
+from polyroots.roots.spectral import Budget, SpectralSearch
+
+_SURELY_DENSE = 16  # free variables; the dense search can recover in more ways
+
+
+class SpectralStage:
+    def __init__(
+        self, presolved: Presolved, findings: Findings, options: Options, control: Control
+    ) -> None:
+        self._presolved, self._findings = presolved, findings
+        self._options, self._control = options, control
+
+    @cached_property
+    def _sparse_order(self) -> int:
+        constraints = (*self._presolved.equations, *self._presolved.inequalities)
+        return max((p.degree + 1) // 2 for p in constraints) if constraints else 1
+
+    @cached_property
+    def _tree(self) -> CliqueTree | None:
+        """The region's ball couples all variables; the ranges that it gives stand in for it."""
+        presolved, order = self._presolved, self._options.order
+        constraints = (
+            p for p in (*presolved.equations, *presolved.inequalities) if p != presolved.ball
+        )
+        if order is not None and order < self._sparse_order:
+            return None
+        couplings = (p.variables() for p in constraints)
+        return clique_tree(presolved.variables, couplings, order or max(self._sparse_order, 2))
+
+    def setup_work(self) -> float:
+        """The work up to the first candidates."""
+        dense = len(self._presolved.subspace.free) <= _SURELY_DENSE
+        if not dense and self._tree is not None:
+            return 2 * SCIPY_WORK + 30 * self._tree.iteration_work(self._sparse_order)
+        return setup_work(self._presolved, lowest_order(self._presolved, self._options))
+
+    def run(self, budget: Budget) -> None:
+        presolved, findings, options = self._presolved, self._findings, self._options
+        wants_nearest = options.near is not None and not findings.nearest_is_proved()
+        if len(presolved.subspace.free) > _SURELY_DENSE and self._tree is not None:
+            from polyroots.roots.sparse_spectral import SparseSearch
+
+            order = options.order or self._sparse_order
+            search = SparseSearch(presolved, findings, self._tree, order, options, self._control)
+            if wants_nearest:
+                search.nearest(budget)
+            if self._wants_more():
+                search.run(budget)
+        else:
+            if wants_nearest:
+                from polyroots.roots.nearest import NearestSearch
+
+                NearestSearch(
+                    presolved, findings, options, budget.without_roots, self._control
+                ).run()
+            if self._wants_more():
+                SpectralSearch(presolved, findings, options, budget, self._control).run()
+        if findings.completeness == "partial" and not findings.reason:
+            findings.reason = "the spectral method finds some roots, not all"
+
+    def _wants_more(self) -> bool:
+        findings, wanted = self._findings, self._options.max_roots
+        complete = findings.completeness == "proved" and findings.infinite is False
+        return not complete and (wanted is None or len(findings.roots) < wanted)
