@@ -30,7 +30,7 @@ def minimize(
     *,
     radius: Any = None,
     order: int | None = None,
-    solver: str = "splitting",
+    solver: str = "auto",
     form: str = "localizing",
     seed: int = 0,
     time_limit: float | None = None,
@@ -53,7 +53,7 @@ def minimize(
     order
         Fix the relaxation's order. By default it rises until the minimum is proved.
     solver
-        "splitting", or the paper's "lmbm", "bundle" or "cgal".
+        "auto", "splitting" alone, or the paper's "lmbm", "bundle" or "cgal".
     form
         "localizing", or the paper's "slack" or "bounded-trace".
     seed
@@ -80,7 +80,7 @@ def maximize(
     *,
     radius: Any = None,
     order: int | None = None,
-    solver: str = "splitting",
+    solver: str = "auto",
     form: str = "localizing",
     seed: int = 0,
     time_limit: float | None = None,

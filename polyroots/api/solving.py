@@ -34,7 +34,7 @@ def find_real_roots(
     box: Any = None,
     tolerance: float | None = None,
     order: int | None = None,
-    solver: str = "splitting",
+    solver: str = "auto",
     digits: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -146,7 +146,7 @@ def root_options(system: System, **given: Any) -> Options:
     """Options that are not given have their defaults."""
     given = (
         dict.fromkeys(("max_roots", "near", "tolerance", "order"))
-        | {"method": "auto", "solver": "splitting"}
+        | {"method": "auto", "solver": "auto"}
         | given
     )
 

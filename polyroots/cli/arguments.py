@@ -86,9 +86,9 @@ def _relaxations(parser: Any) -> None:
     parser.add_argument("--order", type=int, metavar="K", help="fix the relaxation's order")
     parser.add_argument(
         "--solver",
-        default="splitting",
+        default="auto",
         metavar="NAME",
-        help="the SDP solver: splitting (the default), lmbm, bundle or cgal",
+        help="the SDP solver: auto (the default), splitting, lmbm, bundle or cgal",
     )
 
 

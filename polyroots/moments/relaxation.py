@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -27,9 +28,12 @@ from polyroots.moments.rows import Multiples, by_degree
 from polyroots.sdp.face import TraceGroup
 from polyroots.sdp.gram import GramSolver, Rows
 from polyroots.sdp.linalg import eigenvalue_work
+from polyroots.sdp.pieces import Piece, Pieces
 from polyroots.sdp.program import Program
 
 _BYTES_PER_ENTRY = 260  # tables, iterates, the accelerator's history and LAPACK's workspace
+_INTERIOR_MOMENTS = 1200
+_RANK_TOLERANCE = 1e-9
 _DENSE_ENTRIES = 20_000_000
 _SPARSE_ENTRIES = 40_000_000
 _LOCALIZING = 2.0  # the weight of an inequality of norm 1, beside the moment matrix
@@ -93,6 +97,10 @@ class Relaxation(MomentConstraints):
         self._moment_starts = [0, *accumulate(len(b.scales) for b in self.moment_blocks)]
         self.inverse_scales = 1 / np.concatenate([b.scales for b in self.moment_blocks])
         self._build_rows()
+        moments, entries = len(self.inverse_scales), self.starts[-1]
+        if moments <= _INTERIOR_MOMENTS and self.rows.count <= 4 * _INTERIOR_MOMENTS:
+            flops = moments * entries * (moments + 4 * self.largest_block) + moments**3
+            self.interior_work = 25 * (3e-4 + 8e-11 * flops)
 
     def _weights(self, weighted: bool) -> list[tuple[int, Vector]]:
         """Each block's order and squared diagonal."""
@@ -214,6 +222,27 @@ class Relaxation(MomentConstraints):
             )
         result *= self.inverse_scales
         return result
+
+    @cached_property
+    def piece(self) -> Piece | None:
+        """None if the rows have no solution, or only one."""
+        rows, columns, values = self.row_entries()
+        matrix = np.zeros((self.rows.count, len(self.inverse_scales)))
+        matrix[rows, columns] = values
+        left, singular, right = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
+        rank = int(np.sum(singular > _RANK_TOLERANCE * singular[0]))
+        origin = (self.row_rhs @ left[:, :rank] / singular[:rank]) @ right[:rank]
+        if rank == len(right) or np.linalg.norm(matrix @ origin - self.row_rhs) > _RANK_TOLERANCE:
+            return None
+        lifted = [self.blocks(self.lift(moments)) for moments in (origin, *right[rank:])]
+        stacks = [
+            np.array([face.compress(b) for b in blocks])
+            for face, blocks in zip(self.faces, zip(*lifted))
+        ]
+        return Piece(origin, right[rank:].T, [s[0] for s in stacks], [s[1:] for s in stacks])
+
+    def pieces(self) -> Pieces | None:
+        return None if self.piece is None else Pieces([self.piece], None, self.fold)
 
     def fold(self, matrix: Vector) -> Vector:
         pieces = zip(self.moment_blocks, self.starts, self.starts[1:])

@@ -17,6 +17,7 @@ GAP = 1e-6  # relative gap between bound and value that counts as optimal
 MOST_RAISES = 6
 USUAL_ITERATIONS = 100
 RAISING_WORK = 300.0  # the order does not rise by itself to a relaxation that would take more
+_RESOLUTION = 1e-9
 _AIM = 0.8  # the solver aims inside the gap, since the proof gives a little away
 _RAISING_ITERATIONS = 1500  # a relaxation that is still open then is left for the next order
 
@@ -24,7 +25,7 @@ _RAISING_ITERATIONS = 1500  # a relaxation that is still open then is left for t
 @dataclass(frozen=True)
 class Settings:
     order: int | None = None
-    solver: str = "splitting"
+    solver: str = "auto"
     form: str = "localizing"
     seed: int = 0
     needs_witness: bool = False  # for a certificate, which only the dense relaxation gives
@@ -68,6 +69,11 @@ class Bracket(ABC):
     @property
     def closed(self) -> bool:
         return self.value < math.inf and self.value - self.bound <= self._allowed_gap(self.value)
+
+    @property
+    def settled(self) -> bool:
+        """Whether a higher order could not help: what gap is left is rounding's."""
+        return self.closed or self.infeasible or self.value - self.bound <= _RESOLUTION * self._size
 
     def _first_order(self, lowest: int) -> int:
         if (self._settings.order or lowest) < lowest:
@@ -114,6 +120,6 @@ class Bracket(ABC):
             f"order {self.order}: bound {self.actual(self.bound):.10g}, best {self.actual(self.value):.10g},"
             f" rank {rank}, {solution.iterations} iterations{ending}",
         )
-        if ending and self._settings.solver != "splitting":
+        if ending and self._settings.solver != "auto":
             message = f"{self._settings.solver} did not converge at order {self.order}"
             self._control.tell("notice", f"{message}; its bound holds, but may be weak")

@@ -73,7 +73,7 @@ class Hierarchy(Bracket):
             last = settings.order is not None or next_work > RAISING_WORK
             with threads_for(monomials.count(lifted.variables, order)):
                 self._solve(lifted, order, last or order == first + MOST_RAISES)
-            if self.closed or self.infeasible or last:
+            if self.settled or last:
                 return
 
     def _solved_directly(self) -> bool:
@@ -95,7 +95,7 @@ class Hierarchy(Bracket):
         relaxation = Relaxation(outer, max(outer.lowest_order, half_degree(polynomial)))
         negated, height = polynomial.times(-1.0), relaxation.height(polynomial)
         request = Request(1e-3, USUAL_ITERATIONS, -2 * height, control=self._control)
-        solution = run_solver("splitting", relaxation.program(negated), request)
+        solution = run_solver("auto", relaxation.program(negated), request)
         return min(height, -prove_bound(relaxation, negated, solution.multipliers).bound)
 
     def _solve(self, lifted: BallSet, order: int, last: bool) -> None:
@@ -153,7 +153,7 @@ class Hierarchy(Bracket):
         """Penalize the known minimizers: the relaxation then moves to any others."""
         incumbents = self.incumbents
         expected = len(incumbents.points) > 1 or moments.rank() > 1 or self._seems_multiple()
-        if not expected or self._settings.solver != "splitting":
+        if not expected or self._settings.solver != "auto":
             return
         # Minimizers are told apart only at an order with room for all of them.
         variables, order = moments.variables, moments.order
@@ -166,7 +166,7 @@ class Hierarchy(Bracket):
             strength = _TIE_PENALTY * self._objective.norm / relaxation.scale
             request = Request(1e-5, _TIE_ITERATIONS, control=self._control)
             solution = run_solver(
-                "splitting", replace(program, cost=program.cost + strength * room), request
+                "auto", replace(program, cost=program.cost + strength * room), request
             )
             moments = Moments(
                 variables, relaxation.order, relaxation.moment_factor(solution.factors)

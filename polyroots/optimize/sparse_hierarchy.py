@@ -87,7 +87,7 @@ class SparseHierarchy(Bracket):
         super().__init__(objective.constant_term, unit, size, settings, control)
         self._local = SparseLocalSolver(self._summands, feasible)
         self._best: tuple[Vector, float] | None = None
-        self._start, self._polishing = control.work, 0.0
+        self._start = control.work
 
     @property
     def value(self) -> float:
@@ -113,7 +113,7 @@ class SparseHierarchy(Bracket):
                 or USUAL_ITERATIONS * tree.iteration_work(order + 1) > RAISING_WORK / 4
             )
             self._solve(order, last or order == first + MOST_RAISES)
-            if self.closed or self.infeasible or last:
+            if self.settled or last:
                 return
 
     def _solve(self, order: int, last: bool) -> None:
@@ -127,7 +127,7 @@ class SparseHierarchy(Bracket):
         )
 
         def adviser(factors: list[Matrix], iterations: int, value: float) -> Advice:
-            if self._polishing <= _POLISHING_SHARE * (self._control.work - self._start):
+            if self._local.work <= _POLISHING_SHARE * (self._control.work - self._start):
                 self._offer(relaxation.candidate(factors)[0])
             return self._advice(order, iterations, -value, last)
 
@@ -141,8 +141,7 @@ class SparseHierarchy(Bracket):
         self._log(solution, rank)
 
     def _offer(self, candidate: Vector) -> None:
-        found, steps = self._local.polish(candidate)
-        self._polishing += steps * self._local.step_work
+        found = self._local.polish(candidate)
         if found is not None and found[1] < self.value:
             inside = np.linalg.norm(self._feasible.to_space(found[0])) < self._radius * (1 - 1e-9)
             self._best = found if inside else self._best

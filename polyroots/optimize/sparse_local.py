@@ -1,8 +1,8 @@
-"""Polish a point of a sparse problem: Newton's method on the optimality conditions."""
+"""Polish a point of a sparse problem: an augmented Lagrangian, then Newton's method."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,12 @@ from polyroots.algebra.dense import DensePolynomial
 from polyroots.arrays import Indices, Matrix, Vector
 from polyroots.moments.sparse.problem import Local, SparseSet
 
-_STEPS = 25
+_STEPS = 40
 _LONGEST_STEP = 0.3
 _FEASIBLE = 1e-13
-_NEARLY_ACTIVE = 1e-2
+_PENALTIES = (30.0, 300.0, 3e3, 3e4)
+_ROUGHLY_STATIONARY = 1e-5
+_NEWTON_STEPS = 8
 _RIDGE = 1e-11
 
 
@@ -41,6 +43,20 @@ class _Stacked:
             for (_, degree), rows in shapes.items()
         ]
 
+    def _forms(self, point: Vector) -> Iterator[tuple[int, Indices, Indices, Matrix, Matrix, Matrix]]:
+        for degree, rows, columns, tensors in self._stacks:
+            width = columns.shape[1]
+            lifted = np.column_stack([np.ones(len(rows)), point[columns]])
+            rest = lifted[:, monomials.rows(width, degree - 2)].prod(axis=2)
+            forms = np.einsum("bijm,bm->bij", tensors, rest * monomials.multinomials(width, degree - 2))
+            yield degree, rows, columns, lifted, forms, np.einsum("bij,bj->bi", forms, lifted)
+
+    def values(self, point: Vector) -> Vector:
+        values = np.zeros(self.count)
+        for _, rows, _, lifted, _, images in self._forms(point):
+            values[rows] = np.einsum("bi,bi->b", images, lifted)
+        return values
+
     def derivatives(self, point: Vector, weights: Vector) -> tuple[Vector, Any, Any]:
         """The values, the Jacobian, and the weighted sum of the Hessians."""
         size = self._variables
@@ -49,14 +65,8 @@ class _Stacked:
             sparse.csr_array((self.count, size)),
             sparse.csr_array((size, size)),
         )
-        for degree, rows, columns, tensors in self._stacks:
+        for degree, rows, columns, lifted, forms, images in self._forms(point):
             width = columns.shape[1]
-            lifted = np.column_stack([np.ones(len(rows)), point[columns]])
-            rest = lifted[:, monomials.rows(width, degree - 2)].prod(axis=2)
-            forms = np.einsum(
-                "bijm,bm->bij", tensors, rest * monomials.multinomials(width, degree - 2)
-            )
-            images = np.einsum("bij,bj->bi", forms, lifted)
             values[rows] = np.einsum("bi,bi->b", images, lifted)
             places = np.repeat(rows, width), columns.ravel()
             jacobian += sparse.csr_array((degree * images[:, 1:].ravel(), places), jacobian.shape)
@@ -76,26 +86,65 @@ class SparseLocalSolver:
         degree = max((local.polynomial.degree for local in constraints), default=1)
         self._growth = (1 + max(map(len, feasible.tree.cliques))) ** (degree / 2)
         self._curvature = degree**2 * self._growth
-        self.step_work = 3e-3 + 1e-5 * feasible.variables
+        self.work, self._step_work = 0.0, 3e-3 + 1e-5 * feasible.variables
 
-    def polish(self, start: Vector) -> tuple[tuple[Vector, float] | None, int]:
-        """A point that is shown to be feasible, with its value; and the steps taken."""
-        point, ones = start, np.ones(self._objective.count)
-        multipliers, previous = np.zeros(self._constraints.count), np.inf
-        for step in range(1, _STEPS + 1):
+    def polish(self, start: Vector) -> tuple[Vector, float] | None:
+        """A point that is shown to be feasible, and its value."""
+        point, multipliers = start, np.zeros(self._constraints.count)
+        for penalty in _PENALTIES:
+            point = self._descend(point, multipliers, penalty)
+            multipliers = self._shifted(self._constraints.values(point), multipliers, penalty)
+            if penalty > _PENALTIES[0] and (found := self._newton(point, multipliers)) is not None:
+                return found
+        return None
+
+    def _shifted(self, values: Vector, multipliers: Vector, penalty: float) -> Vector:
+        shifted = multipliers - penalty * values
+        return np.where(self._is_equality, shifted, np.maximum(shifted, 0.0))
+
+    def _descend(self, point: Vector, multipliers: Vector, penalty: float) -> Vector:
+        """Damped Newton steps on the augmented Lagrangian, which need no good start."""
+
+        def merit(trial: Vector) -> tuple[float, Vector]:
+            shifted = self._shifted(self._constraints.values(trial), multipliers, penalty)
+            return float(self._objective.values(trial).sum() + shifted @ shifted / (2 * penalty)), shifted
+
+        ones, identity, damping = np.ones(self._objective.count), sparse.eye_array(len(point)), 1e-3
+        level, shifted = merit(point)
+        for _ in range(_STEPS):
+            self.work += self._step_work
+            _, gradients, hessian = self._objective.derivatives(point, ones)
+            _, jacobian, bending = self._constraints.derivatives(point, shifted)
+            slope, rows = ones @ gradients - shifted @ jacobian, jacobian[self._is_equality | (shifted > 0)]
+            if np.abs(slope).max() < _ROUGHLY_STATIONARY:
+                break
+            curvature = hessian - bending + penalty * rows.T @ rows
+            while (factors := _definite_factors(curvature + damping * identity)) is None and damping < 1e12:
+                damping = 5 * damping + 1e-4
+            if factors is None:
+                break
+            move = -factors.solve(slope)
+            move *= min(1.0, _LONGEST_STEP / np.abs(move).max())
+            while (trial := merit(point + move))[0] > level and np.abs(move).max() > 1e-10:
+                move /= 3
+            point, (level, shifted), damping = point + move, trial, damping / 5
+        return point
+
+    def _newton(self, point: Vector, multipliers: Vector) -> tuple[Vector, float] | None:
+        """On the optimality conditions, with the active set that the multipliers show."""
+        ones, previous = np.ones(self._objective.count), np.inf
+        for _ in range(_NEWTON_STEPS):
+            self.work += self._step_work
             parts, gradients, hessian = self._objective.derivatives(point, ones)
             values, jacobian, bending = self._constraints.derivatives(point, multipliers)
-            active = self._is_equality | (values < (_NEARLY_ACTIVE if step == 1 else multipliers))
+            active = self._is_equality | (values < multipliers)
             violation = max(np.abs(values[active]).max(initial=0.0), -values.min(initial=0.0))
             if violation <= _FEASIBLE and previous < 1e-8:
                 clean = self._crosses_cleanly(
                     jacobian[self._is_equality | (values < 1e-9)], violation
                 )
-                return ((point, float(parts.sum())) if clean else None), step
-            rows = jacobian[active]
-            # The first step only estimates the multipliers.
-            curvature = sparse.eye_array(len(point)) * (1.0 if step == 1 else _RIDGE)
-            curvature = curvature + (hessian - bending) * (step > 1)
+                return (point, float(parts.sum())) if clean else None
+            rows, curvature = jacobian[active], hessian - bending + _RIDGE * sparse.eye_array(len(point))
             system = sparse.block_array(
                 [[curvature, rows.T], [rows, -_RIDGE * sparse.eye_array(rows.shape[0])]],
                 format="csc",
@@ -109,11 +158,11 @@ class SparseLocalSolver:
                 break
             multipliers = np.zeros(len(values))
             multipliers[active] = -negated
-            previous = float(np.abs(move).max()) if step > 1 else np.inf
-            if not np.isfinite(move).all():
+            previous = float(np.abs(move).max())
+            if not previous < _LONGEST_STEP:
                 break
-            point = point + np.clip(move, -_LONGEST_STEP, _LONGEST_STEP) * (step > 1)
-        return None, step
+            point = point + move
+        return None
 
     def _crosses_cleanly(self, rows: Any, violation: float) -> bool:
         """Kantorovich's condition, by the pivots of J·Jᵀ less what its least eigenvalue must pass."""
@@ -123,8 +172,13 @@ class SparseLocalSolver:
         shifted = rows @ rows.T - 4 * self._curvature * rows.shape[0] * residual * sparse.eye_array(
             rows.shape[0]
         )
-        try:
-            factors = splu(shifted.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
-        except RuntimeError:
-            return False
-        return bool((factors.U.diagonal() > 0).all())
+        return _definite_factors(shifted) is not None
+
+
+def _definite_factors(matrix: Any) -> Any | None:
+    """Without pivoting, all pivots are positive exactly if the matrix is positive definite."""
+    try:
+        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return None
+    return factors if (factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all() else None

@@ -18,7 +18,7 @@ class Options:
     box: dict[int, tuple[Fraction, Fraction]] | None = None
     tolerance: float | None = None
     order: int | None = None
-    solver: str = "splitting"
+    solver: str = "auto"
     digits: int | None = None
     seed: int = 0
     workers: int = 1

@@ -139,13 +139,13 @@ class SDP:
 
     def solve(
         self,
-        solver: str = "splitting",
+        solver: str = "auto",
         *,
         tolerance: float = 1e-7,
         max_iterations: int | None = None,
         seed: int = 0,
     ) -> Solution:
-        """Solve by "splitting", "lmbm", "bundle" or "cgal". See docs/sdp.md for their accuracy.
+        """Solve by "splitting" (which "auto" is here), "lmbm", "bundle" or "cgal".
 
         An infeasible SDP ends unconverged, with a bound below −trace·‖C‖.
         """

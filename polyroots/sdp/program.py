@@ -19,6 +19,7 @@ import numpy as np
 from polyroots.arrays import Matrix, Vector
 from polyroots.sdp.face import Face, TraceGroup
 from polyroots.sdp.linalg import eigenvalue_work, largest_eigenvalue, leading_eigenpair
+from polyroots.sdp.pieces import Pieces
 from polyroots.sdp.stacked import Stacks
 
 _NEGLIGIBLE = 1e-10
@@ -38,6 +39,9 @@ class Normal:
 class Constraints(ABC):
     """The feasible set: blocks, traces and the affine map, which need not be stored."""
 
+    interior_work = math.inf  # of the interior-point method; infinite where it does not apply
+    is_linked = False
+
     def __init__(self, faces: Sequence[Face], groups: Sequence[TraceGroup]) -> None:
         self.faces, self.groups = list(faces), list(groups)
         # How large a feasible matrix is; bounds on traces tend to be loose, so they count last.
@@ -51,6 +55,10 @@ class Constraints(ABC):
     def stacks(self) -> Stacks | None:
         many_small = len(self.faces) >= _STACKED_FROM and self.largest_block <= _STACKED_UP_TO
         return Stacks(self.faces, self.groups, self.starts) if many_small else None
+
+    def pieces(self) -> Pieces | None:
+        """The form that the interior-point method needs, if there is one."""
+        return None
 
     @abstractmethod
     def rhs(self) -> Vector:

@@ -8,7 +8,7 @@ from polyroots.sdp.linalg import threads_for
 from polyroots.sdp.program import Program
 from polyroots.sdp.solution import Request, Solution
 
-SOLVERS = ("splitting", "lmbm", "bundle", "cgal")
+SOLVERS = ("auto", "splitting", "lmbm", "bundle", "cgal")
 
 
 def run_solver(name: str, program: Program, request: Request) -> Solution:

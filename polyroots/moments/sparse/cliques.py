@@ -10,7 +10,7 @@ from itertools import combinations
 from polyroots.moments.relaxation import iteration_work
 
 _FEWEST_VARIABLES = 8
-_WORTH_SPLITTING = 0.01  # work of a dense iteration
+_WORTH_SPLITTING = 0.003  # work of a dense iteration
 _SAVING = 4.0
 
 

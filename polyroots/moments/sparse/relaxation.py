@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.arrays import EPSILON, Indices, Matrix, Vector
-from polyroots.control import Control
+from polyroots.control import Control, memory_bytes
 from polyroots.moments.atoms import Moments
 from polyroots.moments.bounds import prove_bound
 from polyroots.moments.constraints import MomentConstraints
@@ -22,8 +22,10 @@ from polyroots.moments.problem import BallSet
 from polyroots.moments.relaxation import Relaxation, refuse_if_too_large
 from polyroots.moments.sparse.problem import SparseSet
 from polyroots.sdp.gram import GramSolver, Rows
+from polyroots.sdp.pieces import Pieces
 from polyroots.sdp.program import Program
 
+_BYTES_KEPT = 64
 _SPREAD = 1e-2  # a clique whose second direction weighs more than this holds several points
 
 
@@ -65,6 +67,12 @@ class SparseRelaxation(MomentConstraints):
         self._entries = np.concatenate([block.entries for block in blocks])
         self.inverse_scales = np.concatenate([part.inverse_scales for part in self.parts])
         self._build_rows()
+        self.is_linked = True
+        kept = sum(len(part.inverse_scales) ** 2 for part in self.parts) + sum(
+            len(p.inverse_scales) * p.starts[-1] for p in built.values()
+        )
+        if _BYTES_KEPT * kept < memory_bytes():
+            self.interior_work = sum(part.interior_work for part in self.parts) / 2
 
     def _shared_moments(self, clique: int, shared: list[int]) -> Indices:
         own = self.feasible.tree.cliques[clique]
@@ -107,6 +115,13 @@ class SparseRelaxation(MomentConstraints):
             sparse=True,
         )
         self.gram_solver = GramSolver(self.rows)
+        self._link_matrix = matrix[self._first_rows[-1] :].tocsc() if len(link_rows) else None
+
+    def pieces(self) -> Pieces | None:
+        pieces = [part.piece for part in self.parts if part.piece is not None]
+        return (
+            Pieces(pieces, self._link_matrix, self.fold) if len(pieces) == len(self.parts) else None
+        )
 
     def fold(self, matrix: Vector) -> Vector:
         return np.bincount(self._positions, matrix * self._entries)

@@ -1,0 +1,167 @@
+"""polyroots against exact answers on seeded random systems: any false root or false claim fails.
+
+    python benchmarks/differential.py [--count 2000] [--first SEED]
+
+The answers come from resultants (two variables), from msolve (three, where it is installed) or from
+the way the system was built. None of them uses the code under test.
+"""
+
+import argparse
+import itertools
+import math
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import peers
+from flint import arb, ctx, fmpz_mpoly_ctx, fmpz_poly
+from measuring import publish, table
+
+from polyroots import System, find_real_roots
+from polyroots.algebra.polynomial import Polynomial
+
+KINDS = ("dense", "sparse", "multiple", "clustered", "wide", "scaled", "three")
+METHODS = ("auto", "homotopy", "interval", "spectral")
+BOX = Fraction(1001, 97)
+
+
+def random_polynomial(random, variables, degree, share, orders=0):
+    monomials = [m for d in range(degree + 1) for m in itertools.combinations_with_replacement(range(variables), d)]
+    chosen = random.permutation(len(monomials))[: max(3, int(share * len(monomials)))]
+    sizes = (Fraction(10) ** int(random.integers(-orders, orders + 1)) for _ in chosen)
+    return Polynomial({monomials[k]: int(random.choice((-1, 1)) * random.integers(1, 20)) * size for k, size in zip(chosen, sizes)})
+
+
+def by_resultants(equations):
+    """Pairs of the resultants' real roots at which both equations vanish, at 3000 bits."""
+    ring = fmpz_mpoly_ctx.get(("x", "y"), "lex")
+    f, g = (ring.from_dict({(m.count(0), m.count(1)): c for m, c in p.primitive().terms.items()}) for p in equations)
+    if f.gcd(g).total_degree() > 0 or any(f.degrees()[k] + g.degrees()[k] == 0 for k in (0, 1)):
+        return None
+    with ctx.workprec(3000):
+        sides = []
+        for keep, drop in ((0, "y"), (1, "x")):
+            terms = {e[keep]: c for e, c in f.resultant(g, drop).to_dict().items()}
+            roots = fmpz_poly([terms.get(k, 0) for k in range(max(terms) + 1)]).complex_roots()
+            sides.append([root.real for root, _ in roots if root.imag == 0])
+        return [
+            [float(x) for x in point]
+            for point in itertools.product(*sides)
+            if all(0 in sum((math.prod((point[i] for i in m), start=arb(c)) for m, c in p.primitive().terms.items()), arb(0)) for p in equations)
+        ]
+
+
+def by_msolve(system):
+    with tempfile.TemporaryDirectory() as name:
+        subprocess.run([*map(str, peers.msolve_command(system, Path(name), 1)), "-p", "512"], check=True, capture_output=True)
+        roots = peers.msolve_roots(system, Path(name))
+    return roots and [[0.0 if abs(x) < 1e-120 else x for x in root] for root in roots]
+
+
+def planted(random, kind):
+    """Each coordinate has known roots; then variables and equations are mixed, invertibly."""
+    size = int(random.integers(2, 4))
+    equations, choices = [], []
+    for i in range(size):
+        x = Polynomial.variable(i)
+        values = [Fraction(int(k), 7) for k in random.choice(np.arange(-20, 21), 2, replace=False)]
+        factors = [x - value for value in values]
+        if kind == "multiple" and (i == 0 or random.random() < 0.3):
+            factors += factors[:1] * int(random.integers(1, 3))
+        elif kind == "clustered" and i == 0:
+            gap = Fraction(10) ** -int(random.integers(3, 22))
+            is_real = random.random() < 0.6
+            factors[0] = factors[0] ** 2 + gap**2 * (-1 if is_real else 1)
+            values[:1] = [values[0] - gap, values[0] + gap] * is_real
+        equations.append(math.prod(factors))
+        choices.append(values)
+    points = [list(point) for point in itertools.product(*choices)]
+    for _ in range(3):
+        i, j = random.choice(size, 2, replace=False).tolist()
+        shear, mix = (int(k) for k in random.integers(-3, 4, 2))
+        equations = [p.substitute({i: Polynomial.variable(i) + shear * Polynomial.variable(j)}) for p in equations]
+        equations[j] = equations[j] + mix * equations[i]
+        for point in points:
+            point[i] -= shear * point[j]
+    if kind == "scaled":
+        units = [Fraction(10) ** int(k) for k in random.integers(-5, 6, size)]
+        images = {i: Polynomial.variable(i) * (1 / unit) for i, unit in enumerate(units)}
+        equations = [p.substitute(images) * Fraction(10) ** int(random.integers(-10, 11)) for p in equations]
+        points = [[x * unit for x, unit in zip(point, units)] for point in points]
+    return equations, [[float(x) for x in point] for point in points]
+
+
+def make_case(seed):
+    """The kind, the system, and its real roots; None for those if there is no exact answer."""
+    random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+    if kind in ("multiple", "clustered", "scaled"):
+        equations, truth = planted(random, kind)
+        return kind, System(tuple("xyz"[: len(equations)]), tuple(equations)), truth
+    if kind == "three":
+        share, orders = random.choice((0.25, 1.0)), random.choice((0, 0, 10))
+        system = System(tuple("xyz"), tuple(random_polynomial(random, 3, int(random.integers(2, 4)), share, orders) for _ in "xyz"))
+        return kind, system, by_msolve(system) if peers.msolve_program() else None
+    share, orders = {"dense": (1.0, 0), "sparse": (0.2, 0), "wide": (0.6, 10)}[kind]
+    equations = tuple(random_polynomial(random, 2, int(random.integers(2, 6)), share, orders) for _ in "xy")
+    return kind, System(("x", "y"), equations), by_resultants(equations)
+
+
+def fault(result, truth):
+    """What is false in the result, if anything."""
+    missing = list(truth)
+    for root in result:
+        errors = [max(abs(a - b) / (abs(b) + 1e-300) for a, b in zip(root.x, point)) for point in missing]
+        if min(errors, default=1) > 1e-13:
+            return f"false or repeated root {root.x}"
+        missing.pop(errors.index(min(errors)))
+    if missing and result.completeness != "partial":
+        return f"'{result.completeness}' ({result.reason}), but {missing[0]} is missing"
+    return "it is said to be infinite" if result.infinite else None
+
+
+def check(seed):
+    """For each method tried: the kind, the method, the claim, and the fault or None."""
+    kind, system, truth = make_case(seed)
+    if truth is None:
+        return
+    for method in METHODS[: 3 + (seed % 10 == 0)]:
+        options = {"method": method, "seed": seed, "workers": 1, "time_limit": 0.3 if method == "spectral" else 5}
+        wanted = truth
+        if method == "interval":
+            options["box"] = dict.fromkeys(system.variables, (-BOX, BOX))
+            wanted = [point for point in truth if max(map(abs, point)) <= BOX]
+        result = find_real_roots(system, **options)
+        yield kind, method, result.completeness, fault(result, wanted)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--count", type=int, default=2000)
+    parser.add_argument("--first", type=int, default=0)
+    options = parser.parse_args()
+    claims, faults, systems = Counter(), 0, 0
+    for seed in itertools.count(options.first):
+        outcomes = list(check(seed))
+        for kind, method, claim, wrong in outcomes:
+            claims[kind, method, claim] += 1
+            if wrong:
+                faults += 1
+                print(f"seed {seed}, {kind}, {method}: {wrong}", file=sys.stderr, flush=True)
+        if (systems := systems + bool(outcomes)) == options.count:
+            break
+    rows = [
+        [kind, *(" / ".join(str(claims[kind, method, claim]) for claim in ("proved", "probable", "partial")) for method in METHODS)]
+        for kind in KINDS
+    ]
+    lines = ["# Against exact answers", "", f"`python benchmarks/differential.py --count {options.count} --first {options.first}`", ""]
+    lines += [f"{systems} systems, {claims.total()} runs, {faults} with a false root or a false claim.", ""]
+    publish("differential", [*lines, "Each cell counts the claims: proved / probable / partial.", "", *table(["kind", *METHODS], rows)])
+    return int(faults > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
