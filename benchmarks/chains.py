@@ -18,19 +18,36 @@ def block_chain(blocks):
     return equations
 
 
-def chained_quartic(n, seed=0):
-    """A dense random quartic on each clique of 5 neighbours, each clique in the unit ball.
-
-    Successive cliques share 2 variables. It returns the objective, the balls and the cliques.
-    """
-    random = np.random.default_rng(seed)
+def _cliques_and_balls(n):
+    """Cliques of 5 neighbours, of which successive ones share 2, each in the unit ball."""
     cliques = [range(first, min(first + 5, n)) for first in range(0, n - 2, 3)]
+    return [1 - Polynomial({(i, i): 1 for i in clique}) for clique in cliques], cliques
+
+
+def well_chain(n, seed=0):
+    """Tilted double wells, coupled by cubic and quadratic terms: objective, balls and cliques."""
+    random = np.random.default_rng(seed)
+    balls, cliques = _cliques_and_balls(n)
+    x = [Polynomial.variable(i) for i in range(n)]
+
+    def draw():
+        return Fraction(int(random.integers(-999, 1000)), 1000)
+
+    wells = [4 * (v**2 - Fraction(1, 4)) ** 2 + v * draw() for v in x]
+    couplings = [x[c[0]] * x[c[-1]] * draw() + x[c[0]] * x[c[1]] * x[c[2]] * draw() for c in cliques]
+    return Polynomial.sum(wells + couplings), balls, cliques
+
+
+def random_chain(n, seed=0):
+    """A dense random quartic on each clique. In a long chain order 2 leaves a gap somewhere."""
+    random = np.random.default_rng(seed)
+    balls, cliques = _cliques_and_balls(n)
     objective = Polynomial.collect(
         (tuple(i - 1 for i in row if i), Fraction(int(random.integers(-999, 1000)), 1000))
         for clique in cliques
         for row in textbook.basis(clique, 4).tolist()
     )
-    return objective, [1 - Polynomial({(i, i): 1 for i in clique}) for clique in cliques], cliques
+    return objective, balls, cliques
 
 
 def as_text(n, objective, balls):
@@ -39,10 +56,10 @@ def as_text(n, objective, balls):
     return goal, [f"{constraint} >= 0" for constraint in constraints]
 
 
-def as_conic(n, objective, balls, cliques):
+def as_conic(n, objective, balls, cliques, upper=False):
     def terms(polynomial):
         degree = polynomial.degree
         rows = [[0] * (degree - len(m)) + [i + 1 for i in m] for m in polynomial.terms]
         return np.array(rows), np.array(list(map(float, polynomial.terms.values())))
 
-    return textbook.relaxation(n, 2, terms(objective), [], list(map(terms, balls)), cliques)
+    return textbook.relaxation(n, 2, terms(objective), [], list(map(terms, balls)), cliques, upper)

@@ -26,6 +26,7 @@ from polyroots.algebra.polynomial import Polynomial
 
 KINDS = ("dense", "sparse", "multiple", "clustered", "wide", "scaled", "three")
 METHODS = ("auto", "homotopy", "interval", "spectral")
+SECONDS = {"auto": 20, "homotopy": 20, "interval": 0.2, "spectral": 0.3}
 BOX = Fraction(1001, 97)
 
 
@@ -129,7 +130,7 @@ def check(seed):
     if truth is None:
         return
     for method in METHODS[: 3 + (seed % 10 == 0)]:
-        options = {"method": method, "seed": seed, "workers": 1, "time_limit": 0.3 if method == "spectral" else 5}
+        options = {"method": method, "seed": seed, "workers": 1, "time_limit": SECONDS[method]}
         wanted = truth
         if method == "interval":
             options["box"] = dict.fromkeys(system.variables, (-BOX, BOX))

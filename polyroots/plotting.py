@@ -14,6 +14,7 @@ from polyroots.arrays import Matrix
 from polyroots.errors import InputError
 from polyroots.optimize.result import Optimum
 from polyroots.roots.result import Roots
+from polyroots.roots.summary import plural
 from polyroots.storage import check_target, write_atomically
 
 _FORMATS = ("png", "svg", "pdf")
@@ -57,8 +58,8 @@ def plot(
     else:
         drawings = {1: _graph, 2: _plane}
         drawings.get(len(result.variables), _parallel_coordinates)(axes, result)
-        noun = "point" if result.infinite else "real root"
-        axes.set_title(f"{len(result)} {noun}{'s' * (len(result) != 1)} ({result.completeness})")
+        title = f"{plural(len(result), 'real root')} ({result.completeness})"
+        axes.set_title("Infinitely many real roots" if result.infinite else title)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=2, frameon=False)
     if path is not None:
@@ -139,11 +140,14 @@ def _graph(axes: Any, result: Roots) -> None:
 def _plane(axes: Any, result: Roots) -> None:
     x, y = _window(result, 0), _window(result, 1)
     for number, (equation, label) in enumerate(_curves(result)):
+        style = "dashed" if number % 2 else "solid"  # so that a shared curve shows both
         values = np.ma.masked_invalid(_values(equation, x[None, :], y[:, None]))
         if values.count() and values.min() < 0 < values.max():
-            axes.contour(x, y, values, [0], colors=f"C{number}")
-        axes.plot([], [], color=f"C{number}", label=label)
+            axes.contour(x, y, values, [0], colors=f"C{number}", linestyles=style)
+        axes.plot([], [], color=f"C{number}", linestyle=style, label=label)
     _mark_roots(axes, result, result.to_numpy()[:, 1])
+    if 0.4 < np.ptp(x) / np.ptp(y) < 2.5:
+        axes.set_aspect("equal")
     axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]], ylabel=_literal(result.variables[1]))
 
 

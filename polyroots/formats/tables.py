@@ -6,6 +6,7 @@ import csv
 import io
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -38,11 +39,15 @@ def read_table(
     name = os.fspath(path)
     text = _INVISIBLE.sub("", with_plain_line_ends(decode(file_bytes(path), name)[0]))
     lines = text.split("\n")
-    delimiter, above, heading = _heading(lines, set(variables), name)
-    columns = {k: title for k, title in enumerate(heading) if title in variables}
+    delimiter, above, heading = _heading(lines, variables, name)
+    meanings = _meanings(variables)
+    found = {k: meanings.get(title) or meanings.get(title.casefold()) for k, title in enumerate(heading)}
+    columns = {k: v for k, v in sorted(found.items(), key=lambda kv: kv[1] or "") if v and (v == heading[k] or v not in heading)}
+    for k in (k for k, variable in columns.items() if variable != heading[k]):
+        control.tell("notice", f"{name}: the column '{heading[k]}' is taken for {columns[k]}")
     if len(set(columns.values())) < len(columns):
         raise InputError("a parameter heads two columns", name, above + 1)
-    if unused := [title for title in heading if title and title not in variables]:
+    if unused := [title for k, title in enumerate(heading) if title and k not in columns]:
         control.tell(
             "notice", f"{name}: not in the system, and not used: {', '.join(map(repr, unused))}"
         )
@@ -85,8 +90,16 @@ def read_table(
     )
 
 
-def _heading(lines: list[str], variables: set[str], name: str) -> tuple[str, int, list[str]]:
+def _meanings(variables: Sequence[str]) -> dict[str, str]:
+    """A heading may differ from its variable in case, unless two variables do."""
+    counts = Counter(variable.casefold() for variable in variables)
+    folded = {v.casefold(): v for v in variables if counts[v.casefold()] == 1}
+    return folded | {variable: variable for variable in variables}
+
+
+def _heading(lines: list[str], variables: Sequence[str], name: str) -> tuple[str, int, list[str]]:
     """The delimiter, line and cells of the first line that names the most variables."""
+    folded = {variable.casefold() for variable in variables}
     best: tuple[int, str, int, list[str]] = (0, "", 0, [])
     for index, line in enumerate(lines[:_HEADING_WITHIN]):
         for delimiter in _DELIMITERS:
@@ -99,7 +112,7 @@ def _heading(lines: list[str], variables: set[str], name: str) -> tuple[str, int
                 ]
             except csv.Error:
                 continue
-            if (count := len(variables.intersection(cells))) > best[0]:
+            if (count := len(folded.intersection(map(str.casefold, cells)))) > best[0]:
                 # With one column a comma can only be part of a number.
                 best = count, ";" if len(cells) == 1 else delimiter, index, cells
     if not best[0]:

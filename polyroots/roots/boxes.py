@@ -19,12 +19,14 @@ from polyroots.roots.presolve import Presolved
 from polyroots.verify.verified import Verified
 from polyroots.workers import Workers
 
-_RESOLUTIONS = (1e-8, 1e-13)  # a box that no root explains at the first is tried at the second
+_COARSE, _FINE = 1e-6, 1e-13  # relative widths: a root is sought at the first; the second is the end
+_FINE_BOXES, _ATTEMPTS = 500, 4
+_SURROUNDINGS = 1e-3
+_MOST_ABANDONED = 40
 _LARGEST_TERM_BITS = 450
 _TASKS = 8
 _TASK_WORK = 0.03
 _MOST_SMALL = 8  # a task returns once it holds this many, since a root to cut out is then likely
-_MOST_UNRESOLVED = 2000
 _PROBES = 32
 _CUT_RADII = 4.0 ** -np.arange(1, 24)
 
@@ -107,62 +109,54 @@ class BoxSearch:
             total += weight * len(boxes) * self._box_work
             self._control.spend(len(boxes) * (self._box_work + 1e-5))
             boxes = np.vstack(
-                [self._search(_RESOLUTIONS[0], 1, box[None], box)[0] for box in boxes]
+                [self._search(_COARSE, 1, box[None], box)[0] for box in boxes]
             )
         return total
 
-    def run(self, work: float = math.inf) -> bool:
-        """Whether the search finished with every box resolved; it then makes the claim."""
-        end, boxes = self._control.work + work, self._whole
-        self._cut_out_known_roots()
-        for resolution in _RESOLUTIONS:
-            left = self._exhaust(boxes, resolution, end)
-            if left is None:
-                return False
-            boxes = left
-        if len(boxes):
-            if self._findings.completeness == "partial":
-                self._findings.reason = "some boxes are unresolved, as at a multiple root"
-            return False
-        self._findings.claim("proved", "a finished box search")
-        self._findings.infinite = False
-        return True
+    def run(self, work: float = math.inf, alone: bool = False) -> bool:
+        """Whether the search finished with every box resolved; it then makes the claim.
 
-    def _exhaust(self, boxes: Matrix, resolution: float, end: float) -> Matrix | None:
-        """The small boxes that no root explains; None if the search was given up."""
-        findings, unresolved, seen = self._findings, [self._whole[:0]], 0
-        budget = 4 * _TASKS
-        while len(boxes):
+        Unless it runs `alone`, it stops at the first box that it cannot resolve.
+        """
+        findings, end = self._findings, self._control.work + work
+        boxes, seen, budget, abandoned = self._whole, 0, 4 * _TASKS, 0
+        self._cut_out_known_roots()
+        while len(boxes) and abandoned <= _MOST_ABANDONED * alone:
             if self._control.work > end or findings.has_enough():
-                return None
-            if sum(map(len, unresolved)) > _MOST_UNRESOLVED:
-                findings.reason = findings.reason or "the roots do not seem to be isolated"
-                return None
+                return False
             tasks = [boxes[k::_TASKS] for k in range(min(_TASKS, len(boxes)))]
             brief = budget * self._box_work < _TASK_WORK / _TASKS
-            answers = list(
-                self._workers.map(partial(self._search, resolution, budget), tasks, brief)
-            )
-            boxes, small = (np.vstack([answer[k] for answer in answers]) for k in (0, 1))
-            count = sum(answer[2] for answer in answers)
+            answers = list(self._workers.map(partial(self._search, _COARSE, budget), tasks, brief))
+            boxes = np.vstack([left for left, _, _ in answers])
+            count = sum(taken for _, _, taken in answers)
             self._control.spend(count * self._box_work)
             seen += count
-            self._control.tell(
-                "progress", f"{seen:,} boxes, {len(findings.roots)} real roots so far"
-            )
+            self._control.tell("progress", f"{seen:,} boxes, {len(findings.roots)} real roots so far")
             budget = min(2 * budget, max(int(_TASK_WORK / self._box_work), 1))
-            if len(small):
-                findings.offer(
-                    small.mean(axis=2) * self._units,
-                    fresh=resolution < _RESOLUTIONS[0] and len(unresolved) < 4,
-                )
+            abandoned += sum(not self._resolve(box) for _, small, _ in answers for box in small)
+        self._control.tell("step", f"{seen:,} boxes, {abandoned} places unresolved")
+        if not abandoned:
+            findings.claim("proved", "a finished box search")
+            findings.infinite = False
+        elif alone:
+            findings.claim("partial", "some boxes are unresolved, as at a multiple root or on a curve")
+        return not abandoned
+
+    def _resolve(self, box: Matrix) -> bool:
+        """Explain a small box by roots. Failing that, its surroundings are given up."""
+        boxes = box[None]
+        for attempt in range(_ATTEMPTS):
+            if attempt:
+                self._findings.offer(boxes[:1].mean(axis=2) * self._units, fresh=attempt > 1)
                 self._cut_out_known_roots()
-                inside = (small[:, None, :, 0] >= self._cuts[..., 0]) & (
-                    small[:, None, :, 1] <= self._cuts[..., 1]
-                )
-                unresolved.append(small[~np.any(np.all(inside, axis=2), axis=1)])
-        self._control.tell("step", f"{seen:,} boxes, {sum(map(len, unresolved))} unresolved")
-        return np.vstack(unresolved)
+            left, small, count = self._search(_FINE, _FINE_BOXES if attempt else 1, boxes, box)
+            self._control.spend(count * self._box_work)
+            if not len(boxes := np.vstack([small, left])):
+                return True
+        centre = box.mean(axis=1)
+        reach = _SURROUNDINGS * (np.abs(centre) + 1.0)
+        self._cuts = np.vstack([self._cuts, np.stack([centre - reach, centre + reach], axis=1)[None]])
+        return False
 
     def _cut_out_known_roots(self) -> None:
         for root in (*self._findings.roots, *self._findings.excluded):

@@ -1,0 +1,70 @@
+"""A real Dask cluster on loopback."""
+
+import os
+import signal
+import socket
+
+import pytest
+from distributed import Client, LocalCluster
+from support import SYSTEMS, command
+
+from polyroots import cluster as remote
+from polyroots import find_real_roots, read_system, sweep
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "n_workers": 2,
+        "threads_per_worker": 1,
+    }
+    with LocalCluster(**options) as cluster, Client(cluster) as connection:
+        yield connection
+
+
+def tasks_run(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+def test_the_command_gives_the_local_roots(client):
+    before, path = tasks_run(client), SYSTEMS / "cyclic7.txt"
+    answer = command("solve", path, "--json", "--cluster", client.scheduler.address).json
+    assert answer["roots"] == command("solve", path, "--json").json["roots"]
+    assert tasks_run(client) >= before + 8
+
+
+def test_sweep_rows(client):
+    family, values = ["x^2 + y^2 = 4", "x*y = a"], {"a": [k / 20 for k in range(50)]}
+    before = tasks_run(client)
+    assert [r.roots for r in sweep(family, values, cluster=client)] == [
+        r.roots for r in sweep(family, values)
+    ]
+    assert tasks_run(client) > before
+
+
+def test_a_worker_is_killed_midway(client, monkeypatch):
+    system, results = read_system(SYSTEMS / "katsura10.txt"), []
+    victim, result = next(iter(client.run(os.getpid).values())), remote.RemotePool.result
+
+    def kill_after_the_first(pool, future, timeout):
+        results.append(result(pool, future, timeout))
+        if len(results) == 1:
+            os.kill(victim, signal.SIGKILL)
+        return results[-1]
+
+    monkeypatch.setattr(remote.RemotePool, "result", kill_after_the_first)
+    spread = find_real_roots(system, cluster=client)
+    assert len(results) > 2 and victim not in client.run(os.getpid, on_error="ignore").values()
+    assert (spread.completeness, spread.roots) == ("proved", find_real_roots(system).roots)
+
+
+def test_no_scheduler(monkeypatch):
+    monkeypatch.setattr(remote, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:  # bound but not listening, so it refuses
+        ours.bind(("127.0.0.1", 0))
+        ran = command(
+            "solve", "-e", "x^2 = 1", "--cluster", f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        )
+    assert ran.code == 1 and "no Dask scheduler" in ran.err
