@@ -34,7 +34,9 @@ def well_chain(n, seed=0):
         return Fraction(int(random.integers(-999, 1000)), 1000)
 
     wells = [4 * (v**2 - Fraction(1, 4)) ** 2 + v * draw() for v in x]
-    couplings = [x[c[0]] * x[c[-1]] * draw() + x[c[0]] * x[c[1]] * x[c[2]] * draw() for c in cliques]
+    couplings = [
+        x[c[0]] * x[c[-1]] * draw() + x[c[0]] * x[c[1]] * x[c[2]] * draw() for c in cliques
+    ]
     return Polynomial.sum(wells + couplings), balls, cliques
 
 

@@ -135,9 +135,9 @@ def main():
             f"`python benchmarks/database.py --threads {options.threads}`",
             "",
             f"On the {len(ratios)} systems where the faster peer takes {COUNTED_FROM:g} s or more,"
-            f" polyroots is {geometric_mean(ratios.values()):.1f} times faster in the geometric mean,"
-            f" and {min(ratios.values(), default=0):.1f} times at the least. It is slower on {losses} of"
-            f" all {len(rows)} systems. Its list is `proved` for {proved}.",
+            f" polyroots is {geometric_mean(ratios.values()):.1f} times faster in the geometric"
+            f" mean, and {min(ratios.values(), default=0):.1f} times at the least. It is slower on"
+            f" {losses} of all {len(rows)} systems. Its list is `proved` for {proved}.",
             "",
             "The ratio is the faster peer's time over ours; no answer counts as"
             f' {options.limit:g} s. "Its roots" are those of ours that the peer also has, to 1e-6,'

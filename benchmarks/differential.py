@@ -2,22 +2,18 @@
 
     python benchmarks/differential.py [--count 2000] [--first SEED]
 
-The answers come from resultants (two variables), from msolve (three, where it is installed) or from
-the way the system was built. None of them uses the code under test.
+The answers come from resultants or from the way the system was built. Neither uses
+the code under test.
 """
 
 import argparse
 import itertools
 import math
-import subprocess
 import sys
-import tempfile
 from collections import Counter
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
-import peers
 from flint import arb, ctx, fmpz_mpoly_ctx, fmpz_poly
 from measuring import publish, table
 
@@ -31,36 +27,59 @@ BOX = Fraction(1001, 97)
 
 
 def random_polynomial(random, variables, degree, share, orders=0):
-    monomials = [m for d in range(degree + 1) for m in itertools.combinations_with_replacement(range(variables), d)]
+    monomials = [
+        m
+        for d in range(degree + 1)
+        for m in itertools.combinations_with_replacement(range(variables), d)
+    ]
     chosen = random.permutation(len(monomials))[: max(3, int(share * len(monomials)))]
     sizes = (Fraction(10) ** int(random.integers(-orders, orders + 1)) for _ in chosen)
-    return Polynomial({monomials[k]: int(random.choice((-1, 1)) * random.integers(1, 20)) * size for k, size in zip(chosen, sizes)})
+    return Polynomial(
+        {
+            monomials[k]: int(random.choice((-1, 1)) * random.integers(1, 20)) * size
+            for k, size in zip(chosen, sizes)
+        }
+    )
 
 
-def by_resultants(equations):
-    """Pairs of the resultants' real roots at which both equations vanish, at 3000 bits."""
-    ring = fmpz_mpoly_ctx.get(("x", "y"), "lex")
-    f, g = (ring.from_dict({(m.count(0), m.count(1)): c for m, c in p.primitive().terms.items()}) for p in equations)
-    if f.gcd(g).total_degree() > 0 or any(f.degrees()[k] + g.degrees()[k] == 0 for k in (0, 1)):
+def eliminant(polynomials, keep, names):
+    """A polynomial in one variable that vanishes at every root, or None if elimination gives 0."""
+    for order in itertools.permutations(name for name in names if name != keep):
+        for rest in itertools.permutations(polynomials):
+            for name in order:
+                column = names.index(name)
+                having = [p for p in rest if p.degrees()[column] > 0]
+                rest = [p for p in rest if p.degrees()[column] <= 0]
+                rest += [having[0].resultant(p, name) for p in having[1:]]
+            if rest := [p for p in rest if p != 0]:
+                terms = {e[names.index(keep)]: c for e, c in rest[0].to_dict().items()}
+                return fmpz_poly([terms.get(k, 0) for k in range(max(terms) + 1)])
+    return None
+
+
+def by_resultants(system):
+    """Each combination of the eliminants' real roots at which all equations vanish at 3000 bits."""
+    names, equations = system.variables, [p.primitive().terms for p in system.equations]
+    ring = fmpz_mpoly_ctx.get(names, "lex")
+    polynomials = [
+        ring.from_dict({tuple(map(m.count, range(len(names)))): c for m, c in terms.items()})
+        for terms in equations
+    ]
+    eliminants = [eliminant(polynomials, name, names) for name in names]
+    if any(p is None for p in eliminants):
         return None
+
+    def vanishes(terms, point):
+        values = (math.prod((point[i] for i in m), start=arb(c)) for m, c in terms.items())
+        return 0 in sum(values, arb(0))
+
     with ctx.workprec(3000):
-        sides = []
-        for keep, drop in ((0, "y"), (1, "x")):
-            terms = {e[keep]: c for e, c in f.resultant(g, drop).to_dict().items()}
-            roots = fmpz_poly([terms.get(k, 0) for k in range(max(terms) + 1)]).complex_roots()
-            sides.append([root.real for root, _ in roots if root.imag == 0])
+        sides = [[x.real for x, _ in p.complex_roots() if x.imag == 0] for p in eliminants]
         return [
             [float(x) for x in point]
             for point in itertools.product(*sides)
-            if all(0 in sum((math.prod((point[i] for i in m), start=arb(c)) for m, c in p.primitive().terms.items()), arb(0)) for p in equations)
+            if all(vanishes(terms, point) for terms in equations)
         ]
-
-
-def by_msolve(system):
-    with tempfile.TemporaryDirectory() as name:
-        subprocess.run([*map(str, peers.msolve_command(system, Path(name), 1)), "-p", "512"], check=True, capture_output=True)
-        roots = peers.msolve_roots(system, Path(name))
-    return roots and [[0.0 if abs(x) < 1e-120 else x for x in root] for root in roots]
 
 
 def planted(random, kind):
@@ -84,14 +103,19 @@ def planted(random, kind):
     for _ in range(3):
         i, j = random.choice(size, 2, replace=False).tolist()
         shear, mix = (int(k) for k in random.integers(-3, 4, 2))
-        equations = [p.substitute({i: Polynomial.variable(i) + shear * Polynomial.variable(j)}) for p in equations]
+        equations = [
+            p.substitute({i: Polynomial.variable(i) + shear * Polynomial.variable(j)})
+            for p in equations
+        ]
         equations[j] = equations[j] + mix * equations[i]
         for point in points:
             point[i] -= shear * point[j]
     if kind == "scaled":
         units = [Fraction(10) ** int(k) for k in random.integers(-5, 6, size)]
         images = {i: Polynomial.variable(i) * (1 / unit) for i, unit in enumerate(units)}
-        equations = [p.substitute(images) * Fraction(10) ** int(random.integers(-10, 11)) for p in equations]
+        equations = [
+            p.substitute(images) * Fraction(10) ** int(random.integers(-10, 11)) for p in equations
+        ]
         points = [[x * unit for x, unit in zip(point, units)] for point in points]
     return equations, [[float(x) for x in point] for point in points]
 
@@ -104,18 +128,29 @@ def make_case(seed):
         return kind, System(tuple("xyz"[: len(equations)]), tuple(equations)), truth
     if kind == "three":
         share, orders = random.choice((0.25, 1.0)), random.choice((0, 0, 10))
-        system = System(tuple("xyz"), tuple(random_polynomial(random, 3, int(random.integers(2, 4)), share, orders) for _ in "xyz"))
-        return kind, system, by_msolve(system) if peers.msolve_program() else None
+        system = System(
+            tuple("xyz"),
+            tuple(
+                random_polynomial(random, 3, int(random.integers(2, 4)), share, orders)
+                for _ in "xyz"
+            ),
+        )
+        return kind, system, by_resultants(system)
     share, orders = {"dense": (1.0, 0), "sparse": (0.2, 0), "wide": (0.6, 10)}[kind]
-    equations = tuple(random_polynomial(random, 2, int(random.integers(2, 6)), share, orders) for _ in "xy")
-    return kind, System(("x", "y"), equations), by_resultants(equations)
+    equations = tuple(
+        random_polynomial(random, 2, int(random.integers(2, 6)), share, orders) for _ in "xy"
+    )
+    system = System(("x", "y"), equations)
+    return kind, system, by_resultants(system)
 
 
 def fault(result, truth):
     """What is false in the result, if anything."""
     missing = list(truth)
     for root in result:
-        errors = [max(abs(a - b) / (abs(b) + 1e-300) for a, b in zip(root.x, point)) for point in missing]
+        errors = [
+            max(abs(a - b) / (abs(b) + 1e-300) for a, b in zip(root.x, point)) for point in missing
+        ]
         if min(errors, default=1) > 1e-13:
             return f"false or repeated root {root.x}"
         missing.pop(errors.index(min(errors)))
@@ -155,12 +190,36 @@ def main():
         if (systems := systems + bool(outcomes)) == options.count:
             break
     rows = [
-        [kind, *(" / ".join(str(claims[kind, method, claim]) for claim in ("proved", "probable", "partial")) for method in METHODS)]
+        [
+            kind,
+            *(
+                " / ".join(
+                    str(claims[kind, method, claim]) for claim in ("proved", "probable", "partial")
+                )
+                for method in METHODS
+            ),
+        ]
         for kind in KINDS
     ]
-    lines = ["# Against exact answers", "", f"`python benchmarks/differential.py --count {options.count} --first {options.first}`", ""]
-    lines += [f"{systems} systems, {claims.total()} runs, {faults} with a false root or a false claim.", ""]
-    publish("differential", [*lines, "Each cell counts the claims: proved / probable / partial.", "", *table(["kind", *METHODS], rows)])
+    lines = [
+        "# Against exact answers",
+        "",
+        f"`python benchmarks/differential.py --count {options.count} --first {options.first}`",
+        "",
+    ]
+    lines += [
+        f"{systems} systems, {claims.total()} runs, {faults} with a false root or a false claim.",
+        "",
+    ]
+    publish(
+        "differential",
+        [
+            *lines,
+            "Each cell counts the claims: proved / probable / partial.",
+            "",
+            *table(["kind", *METHODS], rows),
+        ],
+    )
     return int(faults > 0)
 
 

@@ -176,7 +176,10 @@ def test_other_files_are_bad_input(tmp_path, text):
 
 def test_the_command_loads_no_solver(texts, tmp_path):
     (path := tmp_path / "proof.json").write_text(texts["sphere"])
-    script = "import sys; from polyroots.cli.main import main; code = main(sys.argv[1:]); print(*sys.modules); sys.exit(code)"
+    script = (
+        "import sys; from polyroots.cli.main import main; code = main(sys.argv[1:]);"
+        " print(*sys.modules); sys.exit(code)"
+    )
     out = subprocess.run(
         [sys.executable, "-c", script, "verify", path], capture_output=True, text=True, check=True
     ).stdout

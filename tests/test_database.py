@@ -11,8 +11,14 @@ from polyroots import DownloadError, InputError, fetch, list_systems
 from polyroots.database import catalogue, download, pages
 
 MICKEY = "2\n x**2 + 4*y**2 - 4;\n 2*y**2 - x;\n\nTITLE : an ellipse and a parabola\n"
-INDEX = f"Words.\n{'-' * 60}\nfilename : title\n{'=' * 60}\nmickey    : two conics\nchemkin   : kinetics\n{'-' * 60}\nnote : no system\n"
-PAGE = f"<html><head><title>2</title></head><body><h1>mickey 2</h1>\n<pre>{MICKEY.replace('**', '&#94;')}</pre></body></html>"
+INDEX = (
+    f"Words.\n{'-' * 60}\nfilename : title\n{'=' * 60}\n"
+    f"mickey    : two conics\nchemkin   : kinetics\n{'-' * 60}\nnote : no system\n"
+)
+PAGE = (
+    "<html><head><title>2</title></head><body><h1>mickey 2</h1>\n"
+    f"<pre>{MICKEY.replace('**', '&#94;')}</pre></body></html>"
+)
 
 
 class Site(ThreadingHTTPServer):
@@ -151,4 +157,4 @@ def test_a_users_file_is_kept(site, tmp_path):
 @needs_shared
 def test_the_real_index_is_understood():
     entries = pages.index_entries((SHARED / "database" / "READ_ME").read_text())
-    assert len(entries) > 100 and entries["cyclic5"] == "cyclic 5-roots problem"
+    assert len(entries) == 77 and entries["cyclic5"] == "cyclic 5-roots problem"

@@ -34,6 +34,15 @@ def test_limits(text, cause):
         parse(text)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("minimize \n", "nothing to minimize"), ("⒚", "neither a name"), ("x⒚ = 1", "neither a name")],
+)
+def test_finds_of_the_fuzzer(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse(text)
+
+
 def test_a_file_over_the_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 1 << 20)
     (path := tmp_path / "large.txt").write_text("x + " * (1 << 19))

@@ -79,7 +79,7 @@ def test_results_save_and_load(tmp_path, make):
 )
 def test_other_files_are_not_results(tmp_path, text):
     (path := tmp_path / "other.json").write_text(text)
-    with pytest.raises(InputError, match="other.json"):
+    with pytest.raises(InputError, match=r"other\.json"):
         load_result(path)
 
 

@@ -12,8 +12,10 @@ from polyroots import InputError, find_real_roots, read_system
 from polyroots.algebra.ideals import Ideal, Ring
 from polyroots.control import Control
 
+BEYOND_THE_TRACKER = [1803, 1854]  # these have a real root near 1e47 and near 1e81
 
-@pytest.mark.parametrize("seed", range(5000, 5056))
+
+@pytest.mark.parametrize("seed", [*range(5000, 5056), *BEYOND_THE_TRACKER])
 def test_against_exact_answers(seed):
     assert [outcome for outcome in differential.check(seed) if outcome[-1]] == []
 
@@ -40,7 +42,7 @@ def test_box_search_alone_agrees_with_homotopy(name):
 @pytest.mark.parametrize("method", ["auto", "interval", "homotopy"])
 def test_a_box_includes_its_boundary(method):
     result = find_real_roots(
-        ["x^3 = x", "y^2 = 2*x"], method=method, box={"x": (0.5, 1), "y": (-2, 2)}
+        ["x^3 = x", "y^2 = 3*x - 1"], method=method, box={"x": (0.5, 1), "y": (-2, 2)}
     )
     assert_roots(result, [(1, -(2**0.5)), (1, 2**0.5)])
     assert (result.completeness, result.region) == (

@@ -75,7 +75,7 @@ def test_bad_parameters(parameters):
     "data",
     [
         b"a,b\n1234.5,-0.25\n2,1e-3\n",
-        'Messwerte für heute;;\r\n\r\nb;Notiz;a\r\n-0,25;x;1.234,5\r\n;;\r\n1E-03;"y;z";2\r\n'.encode(
+        'Meßwerte;;\r\n\r\nb;Notiz;a\r\n-0,25;x;1.234,5\r\n;;\r\n1E-03;"y;z";2\r\n'.encode(
             "cp1252"
         ),
         "a\tb\n1 234,5\t−0,25\n2\t0,001".encode("utf-16"),

@@ -50,7 +50,7 @@ class Journal:
         return csv_lines([*opening, *cells, self._job] for cells in roots)
 
     def finished(self, data: bytes, name: str) -> tuple[int, int, bool]:
-        """In an earlier output: the whole rows, their bytes, and whether one of them is undecided."""
+        """In an earlier output: the whole rows, their bytes, and whether one is undecided."""
         foreign = InputError(
             "the file exists, and is not this sweep's output; use --force to replace it", name
         )

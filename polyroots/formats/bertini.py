@@ -18,7 +18,7 @@ _CONFIG = re.compile(r"^[^\S\n]*CONFIG\b", re.MULTILINE)
 _INPUT = re.compile(r"^[^\S\n]*INPUT\b", re.MULTILINE)
 _END = re.compile(r"\bEND\b")
 _UNSUPPORTED = {
-    "hom_variable_group": "projective variables have no real values; fix one of them and use variable_group",
+    "hom_variable_group": "projective variables have no values; fix one and use variable_group",
     "pathvariable": "a user's homotopy is not a system to solve",
     "parameter": "give each parameter a value as a constant",
     "random": "give each random number a value as a constant",

@@ -25,7 +25,7 @@ def read_msolve(source: Source, variables: Sequence[str] | None) -> System | Pro
     found = header(source.text)
     assert found is not None
     if found[2].strip("0"):
-        cause = f"the system is over the finite field of {found[2][:30]} elements, and has no real roots"
+        cause = f"the system is over the finite field of {found[2][:30]} elements, not the reals"
         raise source.error(found.start(2), f"{cause}; for the rationals this line must be 0")
     names = [token.text for token in tokenize(Source(found[1])) if token.text != ","]
     builder = Builder()

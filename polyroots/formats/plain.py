@@ -124,7 +124,9 @@ class PlainReader:
             for statement in statements:
                 self.statement_count += 1
                 keyword = statement[0].text.lower()
-                if keyword in OBJECTIVES and len(statement) > 1:
+                if keyword in OBJECTIVES:
+                    if len(statement) == 1:
+                        raise source.error(statement[0].end, f"there is nothing to {keyword}")
                     self._refuse_prose(source, statement[1:])
                     parser.objective(statement[1:], OBJECTIVES[keyword])
                 elif maximize is not None:

@@ -41,8 +41,14 @@ def read_table(
     lines = text.split("\n")
     delimiter, above, heading = _heading(lines, variables, name)
     meanings = _meanings(variables)
-    found = {k: meanings.get(title) or meanings.get(title.casefold()) for k, title in enumerate(heading)}
-    columns = {k: v for k, v in sorted(found.items(), key=lambda kv: kv[1] or "") if v and (v == heading[k] or v not in heading)}
+    found = {
+        k: meanings.get(title) or meanings.get(title.casefold()) for k, title in enumerate(heading)
+    }
+    columns = {
+        k: v
+        for k, v in sorted(found.items(), key=lambda kv: kv[1] or "")
+        if v and (v == heading[k] or v not in heading)
+    }
     for k in (k for k, variable in columns.items() if variable != heading[k]):
         control.tell("notice", f"{name}: the column '{heading[k]}' is taken for {columns[k]}")
     if len(set(columns.values())) < len(columns):
@@ -66,7 +72,8 @@ def read_table(
                 continue
             if any(row[len(heading) :]):
                 raise InputError(
-                    "this row has more cells than the heading; is there a decimal comma outside quotes?",
+                    "this row has more cells than the heading;"
+                    " is there a decimal comma outside quotes?",
                     name,
                     line,
                 )

@@ -36,10 +36,11 @@ _SPELLINGS = {
     **{"＋": "+", "（": "(", "）": ")", "；": ";"},
     **{sign: sign for sign in (*"+-*/^()[]{},;:=<>√", "<=", ">=", "!=", ":=")},
 }
+_NAME = rf"[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*(?:\[[0-9]+(?:, ?[0-9]+)*\])?|π"
 _TOKEN = re.compile(
     r"[^\S\n]*(?:"
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[-+−]?[0-9]+)?)"
-    rf"|(?P<name>[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*(?:\[[0-9]+(?:, ?[0-9]+)*\])?|π)"
+    rf"|(?P<name>{_NAME})"
     r"|(?P<comment>(?:#|//|(?<![0-9])%)[^\n]*|[\u200b-\u200f\u2060\ufeff\xad\x1a]|\\[^\S\n]*\n)"
     r"|(?P<block>\(\*|/\*)"
     rf"|(?P<sign>{'|'.join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))})"
@@ -95,6 +96,8 @@ def tokenize(source: Source, start: int = 0, terminators: int | None = None) -> 
                 terminators -= 1
         elif kind == NAME:
             word = plain_name(word)
+            if word != match[kind] and not re.fullmatch(_NAME, word):
+                raise source.error(begin, f"'{match[kind]}' is neither a name nor a number")
         elif kind == "comment":
             continue
         elif kind == "block":

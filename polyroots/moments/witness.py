@@ -32,7 +32,7 @@ def make_setting(
     inequalities: Sequence[Polynomial],
     on_sphere: bool,
 ) -> Setting:
-    """`on_sphere`: the pieces of `ball` are equations. A constraint that is the ball is left out."""
+    """`on_sphere`: the pieces of `ball` are equations. The ball is not among the rest."""
     quadric = subspace.restrict(Polynomial.sum(ball))
     chart = ellipsoid_chart(quadric, len(subspace.free))
     if chart.quadric != quadric:

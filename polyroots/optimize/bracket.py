@@ -32,7 +32,7 @@ class Settings:
 
 
 class Bracket(ABC):
-    """Values are those of a scaled objective of about `size`: the true one is offset + unit·value."""
+    """Values are scaled to about `size`: the true objective is offset + unit·value."""
 
     def __init__(
         self, offset: Rational, unit: float, size: float, settings: Settings, control: Control
@@ -117,7 +117,8 @@ class Bracket(ABC):
         ending = "" if solution.converged or self.closed or self.infeasible else ", not converged"
         self._control.tell(
             "step",
-            f"order {self.order}: bound {self.actual(self.bound):.10g}, best {self.actual(self.value):.10g},"
+            f"order {self.order}: bound {self.actual(self.bound):.10g},"
+            f" best {self.actual(self.value):.10g},"
             f" rank {rank}, {solution.iterations} iterations{ending}",
         )
         if ending and self._settings.solver != "auto":

@@ -43,12 +43,16 @@ class _Stacked:
             for (_, degree), rows in shapes.items()
         ]
 
-    def _forms(self, point: Vector) -> Iterator[tuple[int, Indices, Indices, Matrix, Matrix, Matrix]]:
+    def _forms(
+        self, point: Vector
+    ) -> Iterator[tuple[int, Indices, Indices, Matrix, Matrix, Matrix]]:
         for degree, rows, columns, tensors in self._stacks:
             width = columns.shape[1]
             lifted = np.column_stack([np.ones(len(rows)), point[columns]])
             rest = lifted[:, monomials.rows(width, degree - 2)].prod(axis=2)
-            forms = np.einsum("bijm,bm->bij", tensors, rest * monomials.multinomials(width, degree - 2))
+            forms = np.einsum(
+                "bijm,bm->bij", tensors, rest * monomials.multinomials(width, degree - 2)
+            )
             yield degree, rows, columns, lifted, forms, np.einsum("bij,bj->bi", forms, lifted)
 
     def values(self, point: Vector) -> Vector:
@@ -107,7 +111,9 @@ class SparseLocalSolver:
 
         def merit(trial: Vector) -> tuple[float, Vector]:
             shifted = self._shifted(self._constraints.values(trial), multipliers, penalty)
-            return float(self._objective.values(trial).sum() + shifted @ shifted / (2 * penalty)), shifted
+            return float(
+                self._objective.values(trial).sum() + shifted @ shifted / (2 * penalty)
+            ), shifted
 
         ones, identity, damping = np.ones(self._objective.count), sparse.eye_array(len(point)), 1e-3
         level, shifted = merit(point)
@@ -115,11 +121,16 @@ class SparseLocalSolver:
             self.work += self._step_work
             _, gradients, hessian = self._objective.derivatives(point, ones)
             _, jacobian, bending = self._constraints.derivatives(point, shifted)
-            slope, rows = ones @ gradients - shifted @ jacobian, jacobian[self._is_equality | (shifted > 0)]
+            slope, rows = (
+                ones @ gradients - shifted @ jacobian,
+                jacobian[self._is_equality | (shifted > 0)],
+            )
             if np.abs(slope).max() < _ROUGHLY_STATIONARY:
                 break
             curvature = hessian - bending + penalty * rows.T @ rows
-            while (factors := _definite_factors(curvature + damping * identity)) is None and damping < 1e12:
+            while (
+                factors := _definite_factors(curvature + damping * identity)
+            ) is None and damping < 1e12:
                 damping = 5 * damping + 1e-4
             if factors is None:
                 break
@@ -144,7 +155,10 @@ class SparseLocalSolver:
                     jacobian[self._is_equality | (values < 1e-9)], violation
                 )
                 return (point, float(parts.sum())) if clean else None
-            rows, curvature = jacobian[active], hessian - bending + _RIDGE * sparse.eye_array(len(point))
+            rows, curvature = (
+                jacobian[active],
+                hessian - bending + _RIDGE * sparse.eye_array(len(point)),
+            )
             system = sparse.block_array(
                 [[curvature, rows.T], [rows, -_RIDGE * sparse.eye_array(rows.shape[0])]],
                 format="csc",
@@ -165,7 +179,7 @@ class SparseLocalSolver:
         return None
 
     def _crosses_cleanly(self, rows: Any, violation: float) -> bool:
-        """Kantorovich's condition, by the pivots of J·Jᵀ less what its least eigenvalue must pass."""
+        """Kantorovich's condition, by the pivots of J·Jᵀ less the least eigenvalue allowed."""
         if not rows.shape[0]:
             return True
         residual = violation + self._error * self._growth + 1e-15
@@ -181,4 +195,8 @@ def _definite_factors(matrix: Any) -> Any | None:
         factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     except RuntimeError:
         return None
-    return factors if (factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all() else None
+    return (
+        factors
+        if (factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all()
+        else None
+    )

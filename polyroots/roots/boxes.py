@@ -19,7 +19,10 @@ from polyroots.roots.presolve import Presolved
 from polyroots.verify.verified import Verified
 from polyroots.workers import Workers
 
-_COARSE, _FINE = 1e-6, 1e-13  # relative widths: a root is sought at the first; the second is the end
+_COARSE, _FINE = (
+    1e-6,
+    1e-13,
+)  # relative widths: a root is sought at the first; the second is the end
 _FINE_BOXES, _ATTEMPTS = 500, 4
 _SURROUNDINGS = 1e-3
 _MOST_ABANDONED = 40
@@ -108,9 +111,7 @@ class BoxSearch:
                 boxes = boxes[random.permutation(len(boxes))[:_PROBES]]
             total += weight * len(boxes) * self._box_work
             self._control.spend(len(boxes) * (self._box_work + 1e-5))
-            boxes = np.vstack(
-                [self._search(_COARSE, 1, box[None], box)[0] for box in boxes]
-            )
+            boxes = np.vstack([self._search(_COARSE, 1, box[None], box)[0] for box in boxes])
         return total
 
     def run(self, work: float = math.inf, alone: bool = False) -> bool:
@@ -131,7 +132,9 @@ class BoxSearch:
             count = sum(taken for _, _, taken in answers)
             self._control.spend(count * self._box_work)
             seen += count
-            self._control.tell("progress", f"{seen:,} boxes, {len(findings.roots)} real roots so far")
+            self._control.tell(
+                "progress", f"{seen:,} boxes, {len(findings.roots)} real roots so far"
+            )
             budget = min(2 * budget, max(int(_TASK_WORK / self._box_work), 1))
             abandoned += sum(not self._resolve(box) for _, small, _ in answers for box in small)
         self._control.tell("step", f"{seen:,} boxes, {abandoned} places unresolved")
@@ -139,7 +142,9 @@ class BoxSearch:
             findings.claim("proved", "a finished box search")
             findings.infinite = False
         elif alone:
-            findings.claim("partial", "some boxes are unresolved, as at a multiple root or on a curve")
+            findings.claim(
+                "partial", "some boxes are unresolved, as at a multiple root or on a curve"
+            )
         return not abandoned
 
     def _resolve(self, box: Matrix) -> bool:
@@ -155,7 +160,9 @@ class BoxSearch:
                 return True
         centre = box.mean(axis=1)
         reach = _SURROUNDINGS * (np.abs(centre) + 1.0)
-        self._cuts = np.vstack([self._cuts, np.stack([centre - reach, centre + reach], axis=1)[None]])
+        self._cuts = np.vstack(
+            [self._cuts, np.stack([centre - reach, centre + reach], axis=1)[None]]
+        )
         return False
 
     def _cut_out_known_roots(self) -> None:

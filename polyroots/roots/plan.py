@@ -320,7 +320,9 @@ class Plan:
         from polyroots.roots.boxes import BoxSearch
 
         with self._stage("interval"):
-            return BoxSearch(self.presolved, self.findings, self.options, self._control).run(work, alone=True)
+            return BoxSearch(self.presolved, self.findings, self.options, self._control).run(
+                work, alone=True
+            )
 
     def _boxes_within(self, work: float) -> bool:
         from polyroots.roots.boxes import BoxSearch

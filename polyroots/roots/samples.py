@@ -70,7 +70,7 @@ def lies_on_a_curve(root: Verified, verifier: Verifier, control: Control) -> boo
 def _is_on_slice(
     point: np.ndarray, direction: np.ndarray, verifier: Verifier, control: Control
 ) -> bool:
-    """Hold the point's leading coordinate fixed, so that it cannot slide back to a multiple root."""
+    """Hold the leading coordinate fixed, so that it cannot slide back to a multiple root."""
     from flint import arb
 
     axis = int(np.abs(direction / verifier.units).argmax())

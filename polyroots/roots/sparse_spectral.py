@@ -159,8 +159,10 @@ class SparseSearch:
         outcome = "no root" if empty else f"rank {offer(solution.factors)[1]}"
         self._control.tell(
             "step",
-            f"step 0: centre {'--near' if unit else 'random'}, ω {-solution.bound * (unit or 1):.6g},"
-            f" order {self._order} on {len(summands)} cliques, {outcome}, {solution.iterations} iterations",
+            f"step 0: centre {'--near' if unit else 'random'},"
+            f" ω {-solution.bound * (unit or 1):.6g},"
+            f" order {self._order} on {len(summands)} cliques,"
+            f" {outcome}, {solution.iterations} iterations",
         )
         return (
             relaxation.prove_bound(summands, solution.multipliers) if unit or empty else -math.inf

@@ -1,4 +1,4 @@
-"""The blocks of the variable: each on the complement of a known kernel, in groups of known trace."""
+"""The variable's blocks: each on the complement of a known kernel, in groups of known trace."""
 
 from __future__ import annotations
 

@@ -234,7 +234,9 @@ class _InteriorPoint:
                 reached.append(images[:, :, 0] + stack.link_offsets)
             more = -solve_links(self._on_links(reached))
             change += more
-            for stack, move, own, primal, dual in zip(stacks, moves, whitened, step.primal, step.dual):
+            for stack, move, own, primal, dual in zip(
+                stacks, moves, whitened, step.primal, step.dual
+            ):
                 own = own + stack.whitened_links.mT @ more[stack.link_rows][:, :, None]
                 extra = (stack.whitener.mT @ own)[:, :, 0]
                 move += extra

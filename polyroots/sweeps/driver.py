@@ -26,7 +26,11 @@ def run_sweep(
     if done >= len(rows):
         return
     if len(family.equations) < len(family.variables):
-        control.tell("notice", f"there are fewer equations than unknowns ({', '.join(family.variables)}); is a parameter's column missing?")
+        control.tell(
+            "notice",
+            f"there are fewer equations than unknowns ({', '.join(family.variables)});"
+            " is a parameter's column missing?",
+        )
     typical = tuple(
         sorted(column, key=abs)[len(column) // 2] for column in zip(*rows[:_TYPICAL_OF])
     )

@@ -22,7 +22,8 @@ template <class Given>
 void require_shape(const Given& array, std::initializer_list<size_t> shape) {
     size_t axis = 0;
     for (size_t length : shape)
-        if (array.shape(axis++) != length) throw std::invalid_argument("an array has the wrong shape");
+        if (array.shape(axis++) != length)
+            throw std::invalid_argument("an array has the wrong shape");
 }
 
 }  // namespace polyroots

@@ -20,7 +20,8 @@ struct BoxSearch {
             if (!contractors.propagate(box) || !contractors.newton(box) || !trim(box)) return false;
             double shrinking = 1;
             for (size_t j = 0; j < box.size(); ++j)
-                shrinking *= (box[j].hi - box[j].lo + kTiny) / (before_[j].hi - before_[j].lo + kTiny);
+                shrinking *=
+                    (box[j].hi - box[j].lo + kTiny) / (before_[j].hi - before_[j].lo + kTiny);
             if (shrinking > 0.5) break;
         }
         return true;
@@ -35,7 +36,9 @@ struct BoxSearch {
             int chosen = -1;
             for (int j = 0; j < int(box.size()); ++j) {
                 const bool wide = box[j].hi - box[j].lo > resolution * (box[j].size() + 1e-3);
-                if (wide && (chosen < 0 || contractors.influence[j] > contractors.influence[chosen])) chosen = j;
+                if (wide &&
+                    (chosen < 0 || contractors.influence[j] > contractors.influence[chosen]))
+                    chosen = j;
             }
             if (chosen < 0) {
                 small.push_back(std::move(box));

@@ -32,7 +32,8 @@ class Contractors {
             coefficients_.push_back({down(coefficients[k]), up(coefficients[k])});
             factor_starts_.push_back(static_cast<int>(factors_.size()));
             for (int variable : support.term_factors[k]) {
-                if (int(factors_.size()) > factor_starts_.back() && factors_.back().variable == variable)
+                if (int(factors_.size()) > factor_starts_.back() &&
+                    factors_.back().variable == variable)
                     ++factors_.back().exponent;
                 else
                     factors_.push_back({variable, 1});
@@ -52,12 +53,15 @@ class Contractors {
             if (total.hi < 0 || (equality && total.lo > 0)) return false;
             for (int k = first; k < last; ++k) {
                 Interval allowed = terms_[k];
-                narrow(allowed, {down(terms_[k].hi - total.hi), equality ? up(terms_[k].lo - total.lo) : INFINITY});
+                narrow(allowed, {down(terms_[k].hi - total.hi),
+                                 equality ? up(terms_[k].lo - total.lo) : INFINITY});
                 if (allowed.lo == terms_[k].lo && allowed.hi == terms_[k].hi) continue;
                 for (int f = factor_starts_[k]; f < factor_starts_[k + 1]; ++f) {
                     const Interval rest = product(box, k, f);
                     if (rest.lo < 1e-100 && rest.hi > -1e-100) continue;
-                    if (!narrow_power(box[factors_[f].variable], factors_[f].exponent, allowed / rest)) return false;
+                    if (!narrow_power(box[factors_[f].variable], factors_[f].exponent,
+                                      allowed / rest))
+                        return false;
                 }
             }
         }
@@ -87,10 +91,13 @@ class Contractors {
             if (row < 0) break;
             used[row] = used[equations_ + column] = 1;
             for (int i = 0; i < equations_; ++i)
-                if (i != row && at(i, column) != 0 && !(eliminate(i, row, column), use_row(i))) return false;
+                if (i != row && at(i, column) != 0 && !(eliminate(i, row, column), use_row(i)))
+                    return false;
         }
         for (int j = 0; j < n_; ++j)
-            if (!narrow(box[j], Interval{centre_[j], centre_[j]} + offsets_[j] * Interval{radii_[j], radii_[j]})) return false;
+            if (!narrow(box[j], Interval{centre_[j], centre_[j]} +
+                                    offsets_[j] * Interval{radii_[j], radii_[j]}))
+                return false;
         return true;
     }
 
@@ -101,7 +108,8 @@ class Contractors {
             for (int k = support_.term_starts[row]; k < support_.term_starts[row + 1]; ++k)
                 for (int f = factor_starts_[k]; f < factor_starts_[k + 1]; ++f) {
                     const auto [variable, exponent] = factors_[f];
-                    Interval slope = product(box, k, f) * Interval{double(exponent), double(exponent)};
+                    Interval slope =
+                        product(box, k, f) * Interval{double(exponent), double(exponent)};
                     if (exponent > 1) slope = slope * power(box[variable], exponent - 1);
                     out[row * n_ + variable] = out[row * n_ + variable] + slope;
                 }
@@ -127,13 +135,15 @@ class Contractors {
     Interval product(const Box& box, int term, int skipped) const {
         Interval result = coefficients_[term];
         for (int f = factor_starts_[term]; f < factor_starts_[term + 1]; ++f)
-            if (f != skipped) result = result * power(box[factors_[f].variable], factors_[f].exponent);
+            if (f != skipped)
+                result = result * power(box[factors_[f].variable], factors_[f].exponent);
         return result;
     }
 
     static bool narrow_power(Interval& x, int exponent, Interval value) {
         if (exponent == 1) return narrow(x, value);
-        if (exponent % 2) return narrow(x, {real_root(value.lo, exponent).lo, real_root(value.hi, exponent).hi});
+        if (exponent % 2)
+            return narrow(x, {real_root(value.lo, exponent).lo, real_root(value.hi, exponent).hi});
         if (value.hi < 0) return false;
         const double outer = real_root(value.hi, exponent).hi;
         const double inner = value.lo > 0 ? real_root(value.lo, exponent).lo : 0;
@@ -167,7 +177,8 @@ class Contractors {
                     gradient_[factors[p]] += reach;
                 }
                 // An even power is convex, so its remainder has one sign.
-                const bool convex = factors.size() % 2 == 0 && !factors.empty() && factors.front() == factors.back();
+                const bool convex = factors.size() % 2 == 0 && !factors.empty() &&
+                                    factors.front() == factors.back();
                 above += convex && coefficient < 0 ? 0 : higher;
                 below += convex && coefficient > 0 ? 0 : higher;
                 value += term;
@@ -193,13 +204,15 @@ class Contractors {
             own[j] -= change;
         }
         own[column] = 0;
-        const double error = own[width_ - 1] + std::abs(factor) * other[width_ - 1] + 4 * kUlp * magnitude;
+        const double error =
+            own[width_ - 1] + std::abs(factor) * other[width_ - 1] + 4 * kUlp * magnitude;
         own[width_ - 1] = error * (1 + 8 * kUlp) + kTiny;
     }
 
     bool use_row(int row) {
         const double* entries = &at(row, 0);
-        double middle = entries[width_ - 2], spread = entries[width_ - 1], magnitude = std::abs(middle), widest = 0;
+        double middle = entries[width_ - 2], spread = entries[width_ - 1],
+               magnitude = std::abs(middle), widest = 0;
         for (int j = n_; j < width_ - 2; ++j) spread += std::abs(entries[j]);
         for (int j = 0; j < n_; ++j) {
             const double own = std::abs(entries[j]) * 0.5 * (offsets_[j].hi - offsets_[j].lo);
@@ -218,7 +231,8 @@ class Contractors {
             if (size < 1e-200) continue;
             const double rise = up((entries[j] > 0 ? room_below : room_above) / size);
             const double fall = up((entries[j] > 0 ? room_above : room_below) / size);
-            if (!narrow(offsets_[j], {down(offsets_[j].hi - fall), up(offsets_[j].lo + rise)})) return false;
+            if (!narrow(offsets_[j], {down(offsets_[j].hi - fall), up(offsets_[j].lo + rise)}))
+                return false;
         }
         return true;
     }

@@ -31,8 +31,10 @@ void evaluate(const Support& support, const Number* coefficients, const Number* 
             for (int k = support.term_starts[i]; k < support.term_starts[i + 1]; ++k) {
                 const Monomial& factors = support.term_factors[k];
                 prefixes[0] = {splat(coefficients[k].real()), splat(coefficients[k].imag())};
-                if (low) prefixes[0] = prefixes[0] + Scalar{splat(low[k].real()), splat(low[k].imag())};
-                for (size_t p = 0; p < factors.size(); ++p) prefixes[p + 1] = prefixes[p] * x[factors[p]];
+                if (low)
+                    prefixes[0] = prefixes[0] + Scalar{splat(low[k].real()), splat(low[k].imag())};
+                for (size_t p = 0; p < factors.size(); ++p)
+                    prefixes[p + 1] = prefixes[p] * x[factors[p]];
                 total = total + prefixes[factors.size()];
                 Scalar suffix{splat(1), Pack{}};
                 for (size_t p = jacobians ? factors.size() : 0; p-- > 0;) {
@@ -41,7 +43,8 @@ void evaluate(const Support& support, const Number* coefficients, const Number* 
                 }
             }
             store(total, values + start * m + i, m);
-            for (size_t j = 0; jacobians && j < n; ++j) store(row[j], jacobians + (start * m + i) * n + j, m * n);
+            for (size_t j = 0; jacobians && j < n; ++j)
+                store(row[j], jacobians + (start * m + i) * n + j, m * n);
         }
     }
 }

@@ -25,10 +25,13 @@ inline Interval operator+(Interval a, Interval b) { return {down(a.lo + b.lo), u
 inline Interval operator-(Interval a, Interval b) { return {down(a.lo - b.hi), up(a.hi - b.lo)}; }
 inline Interval operator*(Interval a, Interval b) {
     const double p = a.lo * b.lo, q = a.lo * b.hi, r = a.hi * b.lo, s = a.hi * b.hi;
-    return {down(std::min(std::min(p, q), std::min(r, s))), up(std::max(std::max(p, q), std::max(r, s)))};
+    return {down(std::min(std::min(p, q), std::min(r, s))),
+            up(std::max(std::max(p, q), std::max(r, s)))};
 }
 // The divisor must not hold zero.
-inline Interval operator/(Interval a, Interval b) { return a * Interval{down(1 / b.hi), up(1 / b.lo)}; }
+inline Interval operator/(Interval a, Interval b) {
+    return a * Interval{down(1 / b.hi), up(1 / b.lo)};
+}
 
 inline double power_above(double x, int exponent) {  // x ≥ 0
     double result = x;
@@ -44,14 +47,16 @@ inline double power_below(double x, int exponent) {
 inline Interval power(Interval a, int exponent) {
     if (exponent == 1) return a;
     if (exponent % 2 == 0)
-        return {power_below(std::max({a.lo, -a.hi, 0.0}), exponent), power_above(a.size(), exponent)};
+        return {power_below(std::max({a.lo, -a.hi, 0.0}), exponent),
+                power_above(a.size(), exponent)};
     return {a.lo < 0 ? -power_above(-a.lo, exponent) : power_below(a.lo, exponent),
             a.hi < 0 ? -power_below(-a.hi, exponent) : power_above(a.hi, exponent)};
 }
 
 // An enclosure of the real root of x; the margin is far beyond any library's error in pow.
 inline Interval real_root(double x, int exponent) {
-    const double root = exponent == 2 ? std::sqrt(std::abs(x)) : std::pow(std::abs(x), 1.0 / exponent);
+    const double root =
+        exponent == 2 ? std::sqrt(std::abs(x)) : std::pow(std::abs(x), 1.0 / exponent);
     const double margin = root * (exponent == 2 ? 2 * kUlp : 1e-12) + kTiny;
     return {std::copysign(root, x) - margin, std::copysign(root, x) + margin};
 }

@@ -35,7 +35,8 @@ class Linearization {
     Point newton;  // J⁻¹H
     Point second;  // dx/ds with s = −ln t, or the effect of rounding errors on `newton`
     std::vector<Pack> rates;
-    std::vector<Pack> leverage;  // the most that a unit change in a variable moves a scaled equation
+    std::vector<Pack>
+        leverage;  // the most that a unit change in a variable moves a scaled equation
 
     Linearization(const Homotopy& homotopy, bool polyhedral)
         : newton(homotopy.support.variables),
@@ -70,7 +71,8 @@ class Linearization {
 
     void set_time(Pack t) {
         t_ = t;
-        for (size_t k = 0; k < rates.size(); ++k) decays_[k] = exponential(larger(-rates[k] * t, splat(-300)));
+        for (size_t k = 0; k < rates.size(); ++k)
+            decays_[k] = exponential(larger(-rates[k] * t, splat(-300)));
     }
 
     // With `kTangent`, `second` is the tangent and the row scales of the last call are reused.
@@ -79,11 +81,13 @@ class Linearization {
         monomials_[0] = {splat(1), Pack{}};
         for (int j = 0; j < n_; ++j) {
             // An exact zero would erase its column.
-            point_[j] = choose(size(x[j]) < 1e-120, Scalar{splat(kWide ? 1e-60 : 1e-40), Pack{}}, x[j]);
+            point_[j] =
+                choose(size(x[j]) < 1e-120, Scalar{splat(kWide ? 1e-60 : 1e-40), Pack{}}, x[j]);
             column_scales_[j] = weights[j] / size(point_[j]);
         }
         for (size_t k = 1; k < monomials_.size(); ++k)
-            monomials_[k] = monomials_[support_.nodes[k].parent] * point_[support_.nodes[k].variable];
+            monomials_[k] =
+                monomials_[support_.nodes[k].parent] * point_[support_.nodes[k].variable];
         if (!rates.empty())
             fill<Kind::polyhedral, kTangent>();
         else if (homotopy_.powers == 2)
@@ -144,7 +148,8 @@ class Linearization {
                     coefficient = {};
                     for (int power = homotopy_.powers - 1; power >= 0; --power) {
                         slope = multiply_add(slope, t, coefficient);
-                        coefficient = multiply_add(coefficient, t, spread(coefficients[power * terms + k]));
+                        coefficient =
+                            multiply_add(coefficient, t, spread(coefficients[power * terms + k]));
                     }
                 }
                 if (kWide) coefficient = coefficient + spread(homotopy_.low[k]);
@@ -168,7 +173,8 @@ class Linearization {
             }
             at(row, n_) = total * scale;
             // Fixed but patternless phases stand for the rounding errors.
-            const Number error{(row * row * 7 + row * 3) % 11 / 5.0 - 1.05, (row * row * 5 + row) % 13 / 6.0 - 0.9};
+            const Number error{(row * row * 7 + row * 3) % 11 / 5.0 - 1.05,
+                               (row * row * 5 + row) % 13 / 6.0 - 0.9};
             at(row, n_ + 1) = kTangent ? rate * scale * t : spread(kRounding * error);
         }
     }
@@ -186,7 +192,7 @@ class Linearization {
             if (row == k) continue;
             const Mask same = where == splat(row);
             where = choose(same, splat(k), where);
-            Scalar *__restrict upper = &at(k, 0), *__restrict lower = &at(row, 0);
+            Scalar* __restrict upper = &at(k, 0), * __restrict lower = &at(row, 0);
             for (int column = k; column < width_; ++column) {
                 const Scalar a = upper[column], b = lower[column];
                 upper[column] = choose(same, b, a);
@@ -202,10 +208,11 @@ class Linearization {
             choose_pivots(k);
             Scalar* __restrict pivot = &at(k, 0);
             const Scalar inverse = Scalar{} - reciprocal(pivot[k]);
-            for (int column = k + 1; column < width; ++column) pivot[column] = pivot[column] * inverse;
+            for (int column = k + 1; column < width; ++column)
+                pivot[column] = pivot[column] * inverse;
             int row = k + 1;
             for (; row + 1 < n_; row += 2) {
-                Scalar *__restrict one = &at(row, 0), *__restrict two = &at(row + 1, 0);
+                Scalar* __restrict one = &at(row, 0), * __restrict two = &at(row + 1, 0);
                 const Scalar first = one[k], other = two[k];
                 for (int column = k + 1; column < width; ++column) {
                     const Scalar entry = pivot[column];

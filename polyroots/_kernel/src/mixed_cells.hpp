@@ -20,7 +20,8 @@ struct BadLifting {};
 // A state is a stage, a pair of points for each equation, and a volume. At stage n it is a cell.
 class CellWalk {
   public:
-    CellWalk(const Support& support, const int64_t* term_lifts, const int64_t* corner_lifts, int lift_bits)
+    CellWalk(const Support& support, const int64_t* term_lifts, const int64_t* corner_lifts,
+             int lift_bits)
         : support_(support),
           n_(support.variables),
           term_lifts_(term_lifts),
@@ -81,8 +82,12 @@ class CellWalk {
     std::vector<int64_t> degrees_, heights_, slopes_, normal_, drift_, coordinates_;
     std::vector<Cell> stack_;
 
-    int term(int equation, int point) const { return support_.term_starts[equation] + point - n_ - 1; }
-    int64_t stretch(const Cell& cell, int equation) const { return equation == cell.stage ? degrees_[equation] : 1; }
+    int term(int equation, int point) const {
+        return support_.term_starts[equation] + point - n_ - 1;
+    }
+    int64_t stretch(const Cell& cell, int equation) const {
+        return equation == cell.stage ? degrees_[equation] : 1;
+    }
     int64_t lift(const Cell& cell, int equation, int point) const {
         if (point > n_) return term_lifts_[term(equation, point)];
         return corner_lifts_[equation * (n_ + 1) + point] * stretch(cell, equation);
@@ -115,7 +120,8 @@ class CellWalk {
             for (int j = 0; j < n_; ++j) {
                 int64_t left, right;
                 if (__builtin_mul_overflow(volume, column[j], &left) ||
-                    __builtin_mul_overflow(coordinates_[i], own[j], &right) || __builtin_sub_overflow(left, right, &left))
+                    __builtin_mul_overflow(coordinates_[i], own[j], &right) ||
+                    __builtin_sub_overflow(left, right, &left))
                     throw BadLifting{};
                 // A quotient within the limit is far below 2^50, so rounding finds it exactly.
                 const double quotient = left * inverse;
@@ -140,7 +146,8 @@ class CellWalk {
             if (row == n_) throw BadLifting{};
             if (row != i) {
                 std::swap(coordinates_[row], coordinates_[i]);
-                std::swap_ranges(&cell.inverse[i * n_], &cell.inverse[i * n_] + n_, &cell.inverse[row * n_]);
+                std::swap_ranges(&cell.inverse[i * n_], &cell.inverse[i * n_] + n_,
+                                 &cell.inverse[row * n_]);
             }
             exchange(cell, i);
         }
@@ -154,7 +161,8 @@ class CellWalk {
         if (!pull && pairs[2 * stage] > n_) return false;
         std::fill(normal_.begin(), normal_.end(), 0);
         for (int i = 0; i < n_; ++i) {
-            const int64_t difference = lift(cell, i, pairs[2 * i]) - lift(cell, i, pairs[2 * i + 1]);
+            const int64_t difference =
+                lift(cell, i, pairs[2 * i]) - lift(cell, i, pairs[2 * i + 1]);
             for (int j = 0; j < n_; ++j) normal_[j + 1] += difference * cell.inverse[i * n_ + j];
             drift_[i + 1] = pull * cell.inverse[stage * n_ + i];
         }
@@ -170,10 +178,15 @@ class CellWalk {
             const int64_t scale = stretch(cell, i), rise = i == stage ? cell.volume : 0;
             const int first = support_.term_starts[i] - n_ - 1, a = pairs[2 * i];
             const int64_t* corners = corner_lifts_ + i * (n_ + 1);
-            const auto corner_height = [&](int p) { return scale * (normal_[p] + cell.volume * corners[p]); };
-            const auto term_height = [&](int k) { return heights_[support_.term_nodes[k]] + cell.volume * term_lifts_[k]; };
+            const auto corner_height = [&](int p) {
+                return scale * (normal_[p] + cell.volume * corners[p]);
+            };
+            const auto term_height = [&](int k) {
+                return heights_[support_.term_nodes[k]] + cell.volume * term_lifts_[k];
+            };
             const int64_t height = a <= n_ ? corner_height(a) : term_height(first + a);
-            const int64_t slope = a <= n_ ? scale * drift_[a] + rise : slopes_[support_.term_nodes[first + a]];
+            const int64_t slope =
+                a <= n_ ? scale * drift_[a] + rise : slopes_[support_.term_nodes[first + a]];
             const auto consider = [&](int p, int64_t gap, int64_t fall) {
                 const __int128 order = __int128(gap) * best_fall - __int128(best_gap) * fall;
                 if ((order <= 0) & (fall > 0)) {
@@ -184,7 +197,8 @@ class CellWalk {
             for (int p = 0; i >= stage && p <= n_; ++p)
                 consider(p, corner_height(p) - height, slope - scale * drift_[p] - rise);
             for (int k = first + n_ + 1; i <= stage && k < support_.term_starts[i + 1]; ++k)
-                consider(k - first, term_height(k) - height, slope - slopes_[support_.term_nodes[k]]);
+                consider(k - first, term_height(k) - height,
+                         slope - slopes_[support_.term_nodes[k]]);
         }
         if (tie) throw BadLifting{};
         return best_fall > 0;
@@ -200,9 +214,11 @@ class CellWalk {
     int advance(Cell& cell, Cell& sibling) {
         int equation = 0, point = 0;
         if (!first_contact(cell, equation, point)) {
-            if (std::min(cell.pairs[2 * cell.stage], cell.pairs[2 * cell.stage + 1]) <= n_) return 0;
+            if (std::min(cell.pairs[2 * cell.stage], cell.pairs[2 * cell.stage + 1]) <= n_)
+                return 0;
             if (++cell.stage < n_ && degrees_[cell.stage] > 1) {
-                express(cell, cell.stage, cell.pairs[2 * cell.stage], cell.pairs[2 * cell.stage + 1]);
+                express(cell, cell.stage, cell.pairs[2 * cell.stage],
+                        cell.pairs[2 * cell.stage + 1]);
                 exchange(cell, cell.stage);
             }
             return 1;

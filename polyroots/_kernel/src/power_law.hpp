@@ -16,7 +16,8 @@ inline Pack nearest_whole(Pack x) { return (x + 0x1.8p52) - 0x1.8p52; }
 inline Pack nearest_fraction(Pack rate, Pack change) {
     Pack best = nearest_whole(rate * kDenominator);
     for (double denominator : {16, 14, 12, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1}) {
-        const Pack whole = nearest_whole(rate * denominator), miss = absolute(rate - whole / denominator);
+        const Pack whole = nearest_whole(rate * denominator),
+                   miss = absolute(rate - whole / denominator);
         const Mask fits = (miss < 6 * change + 1e-4) & (miss * denominator < 0.1);
         best = choose(fits, whole * (kDenominator / denominator), best);
     }
@@ -36,7 +37,8 @@ template <>
 inline Wide power_law(Pack numerator, Pack distance) {
     Wide base = exponential(distance * (1 / kDenominator)), result = splat(1);
     base = choose(numerator < 0, reciprocal(base), base);
-    for (Mask bits = __builtin_convertvector(absolute(numerator), Mask); any(bits > 0); bits >>= 1) {
+    for (Mask bits = __builtin_convertvector(absolute(numerator), Mask); any(bits > 0);
+         bits >>= 1) {
         result = choose((bits & 1) != 0, result * base, result);
         base = base * base;
     }

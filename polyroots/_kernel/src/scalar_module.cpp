@@ -15,11 +15,14 @@ bool has_avx2() {
 #endif
 }
 
-std::optional<std::pair<nb::bytes, int64_t>> walk_cells(const Support& support, Array<const int64_t, 1> term_lifts,
-                                                        Array<const int64_t, 2> corner_lifts, int lift_bits,
-                                                        Array<const int, 2> states, int64_t budget) {
+std::optional<std::pair<nb::bytes, int64_t>> walk_cells(const Support& support,
+                                                        Array<const int64_t, 1> term_lifts,
+                                                        Array<const int64_t, 2> corner_lifts,
+                                                        int lift_bits, Array<const int, 2> states,
+                                                        int64_t budget) {
     const size_t n = support.variables;
-    if (support.equations != support.variables) throw std::invalid_argument("the system is not square");
+    if (support.equations != support.variables)
+        throw std::invalid_argument("the system is not square");
     require_shape(term_lifts, {size_t(support.terms())});
     require_shape(corner_lifts, {n, n + 1});
     require_shape(states, {states.shape(0), 2 * n + 2});
@@ -51,18 +54,25 @@ nb::bytes bytes_of(const std::vector<Box>& boxes) {
     return nb::bytes(flat.data(), flat.size() * sizeof(Interval));
 }
 
-Contractors contractors_of(const Support& support, Array<const double, 1> coefficients, int equations) {
+Contractors contractors_of(const Support& support, Array<const double, 1> coefficients,
+                           int equations) {
     require_shape(coefficients, {size_t(support.terms())});
-    if (equations < 0 || equations > support.equations) throw std::invalid_argument("too many equations");
+    if (equations < 0 || equations > support.equations)
+        throw std::invalid_argument("too many equations");
     return Contractors(support, coefficients.data(), equations);
 }
 
-std::tuple<nb::bytes, nb::bytes, int64_t> search_boxes(const Support& support, Array<const double, 1> coefficients,
+std::tuple<nb::bytes, nb::bytes, int64_t> search_boxes(const Support& support,
+                                                       Array<const double, 1> coefficients,
                                                        int equations, Array<const double, 3> boxes,
-                                                       Array<const double, 3> cuts, double resolution,
-                                                       int64_t budget, size_t most_small) {
-    BoxSearch search{contractors_of(support, coefficients, equations), boxes_of(support, cuts), resolution,
-                     boxes_of(support, boxes), {}};
+                                                       Array<const double, 3> cuts,
+                                                       double resolution, int64_t budget,
+                                                       size_t most_small) {
+    BoxSearch search{contractors_of(support, coefficients, equations),
+                     boxes_of(support, cuts),
+                     resolution,
+                     boxes_of(support, boxes),
+                     {}};
     int64_t count = 0;
     {
         nb::gil_scoped_release released;
@@ -71,8 +81,8 @@ std::tuple<nb::bytes, nb::bytes, int64_t> search_boxes(const Support& support, A
     return {bytes_of(search.stack), bytes_of(search.small), count};
 }
 
-nb::bytes interval_jacobians(const Support& support, Array<const double, 1> coefficients, int equations,
-                             Array<const double, 3> boxes) {
+nb::bytes interval_jacobians(const Support& support, Array<const double, 1> coefficients,
+                             int equations, Array<const double, 3> boxes) {
     const Contractors contractors = contractors_of(support, coefficients, equations);
     std::vector<Box> jacobians;
     for (const Box& box : boxes_of(support, boxes))
@@ -84,6 +94,9 @@ nb::bytes interval_jacobians(const Support& support, Array<const double, 1> coef
 
 NB_MODULE(scalar, module) {
     module.def("has_avx2", &has_avx2);
-    nb::class_<Support>(module, "System").def(nb::init<int, const Monomials&>()).def("walk_cells", &walk_cells)
-        .def("search_boxes", &search_boxes).def("interval_jacobians", &interval_jacobians);
+    nb::class_<Support>(module, "System")
+        .def(nb::init<int, const Monomials&>())
+        .def("walk_cells", &walk_cells)
+        .def("search_boxes", &search_boxes)
+        .def("interval_jacobians", &interval_jacobians);
 }

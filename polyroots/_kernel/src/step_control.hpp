@@ -45,7 +45,8 @@ class StepControl {
     void weights(double* of_values, double* of_slopes) const {
         double nodes[kNodes], rates[kNodes];
         for (int j = 0; j < known; ++j) {
-            const double ago = times[0] - times[j], relative_t = logarithmic || !j ? 1 : std::exp(ago);
+            const double ago = times[0] - times[j],
+                         relative_t = logarithmic || !j ? 1 : std::exp(ago);
             nodes[j] = logarithmic ? -ago : 1 - relative_t;
             rates[j] = 1 / relative_t;
         }
@@ -91,18 +92,23 @@ class StepControl {
   private:
     bool judge_step(const Measures& m, const Tolerances& tolerances, Ending& ending) {
         ++steps;
-        const double contraction = std::max(m.second - kNoiseMargin * m.noise, 0.0) / (m.first + 1e-300);
-        double excess = std::max(contraction / tolerances.contraction, m.first / tolerances.correction);
+        const double contraction =
+            std::max(m.second - kNoiseMargin * m.noise, 0.0) / (m.first + 1e-300);
+        double excess =
+            std::max(contraction / tolerances.contraction, m.first / tolerances.correction);
         const bool finite = std::isfinite(m.first + m.second + m.noise + m.speed);
         // Only at a regular end does the speed fall like t, so only there is a leap safe.
         const bool false_leap = leaping_ && m.speed > 2 * speed_ * std::exp(-length) + m.noise;
-        // Nor may a long step end where noise has grown over the signal: nothing could be read there.
-        const bool drowned = length > 1.5 && m.noise > 10 * noise_ && kSignal * m.noise > 10 * m.speed;
+        // Nor may a long step end where noise has grown over the signal: nothing could be read
+        // there.
+        const bool drowned =
+            length > 1.5 && m.noise > 10 * noise_ && kSignal * m.noise > 10 * m.speed;
         const bool good = finite && excess < kTolerated && !false_leap && !drowned;
         if (good) noise_ = m.noise;
         if (!known) {
             ending = kRunning;
-            if (!good && finite && m.first < 0.1 && steps < kStartSteps) return true;  // more Newton
+            if (!good && finite && m.first < 0.1 && steps < kStartSteps)
+                return true;  // more Newton
             ending = good ? kRunning : kBadStart;
             length = std::min(0.25, 0.02 / (m.speed + 1e-300));
             logarithmic = polyhedral_ || times[0] > kEndgame;
@@ -113,11 +119,13 @@ class StepControl {
         ending = steps >= tolerances.steps ? kTooManySteps : kRunning;
         if (times[0] > milestone_ + 0.5) milestone_ = times[0], milestone_steps_ = steps;
         // Noise in the tangents can bring a path to a crawl before it hides the motion.
-        if (steps > milestone_steps_ + kCrawl && m.noise > kCrawlNoise && times[0] > kCheckpoint) ending = kExhausted;
+        if (steps > milestone_steps_ + kCrawl && m.noise > kCrawlNoise && times[0] > kCheckpoint)
+            ending = kExhausted;
         if (!good) {
             const double factor = finite && !false_leap && !drowned ? 0.8 / std::cbrt(excess) : 0.5;
             resize(std::clamp(factor, 0.2, 0.6), false);
-            if (++rejections_ > kRejections || length < 1e-13 * (1 + std::abs(times[0]))) ending = kStalled;
+            if (++rejections_ > kRejections || length < 1e-13 * (1 + std::abs(times[0])))
+                ending = kStalled;
             return false;
         }
 

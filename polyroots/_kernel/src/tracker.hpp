@@ -13,7 +13,8 @@
 namespace polyroots {
 
 // For each path: `points` has five rows (the last point, its tangent, both at an earlier time, and
-// the point at the checkpoint) and `facts` five entries (ending, steps, last time, earlier time, noise).
+// the point at the checkpoint) and `facts` five entries (ending, steps, last time, earlier time,
+// noise).
 struct Batch {
     int count;
     const Number* starts;
@@ -71,7 +72,8 @@ class Tracker {
         Lane& lane = lanes_[index];
         const bool idle = next_path_ == batch_.count;
         lane.path = idle ? -1 : next_path_++;
-        lane.control = StepControl(idle ? 0 : batch_.start_times[lane.path], batch_.rates != nullptr);
+        lane.control =
+            StepControl(idle ? 0 : batch_.start_times[lane.path], batch_.rates != nullptr);
         lane.snapshot.clear();
         running_ += !idle;
         for (int node = 0; node < kNodes; ++node) {
@@ -85,13 +87,16 @@ class Tracker {
             }
         }
         const size_t terms = system_.rates.size();
-        for (size_t k = 0; k < terms && !idle; ++k) system_.rates[k][index] = batch_.rates[lane.path * terms + k];
+        for (size_t k = 0; k < terms && !idle; ++k)
+            system_.rates[k][index] = batch_.rates[lane.path * terms + k];
     }
 
     // Re(x'/x): near a pole or a zero, a coordinate behaves like exp of this times s.
     static Pack growth(const Scalar& x, const Scalar& tangent) {
-        const Pack scale = 1.0 / (size(x) + 1e-290), re = high(x.re) * scale, im = high(x.im) * scale;
-        return (re * high(tangent.re) + im * high(tangent.im)) * scale / (re * re + im * im + 1e-290);
+        const Pack scale = 1.0 / (size(x) + 1e-290), re = high(x.re) * scale,
+                   im = high(x.im) * scale;
+        return (re * high(tangent.re) + im * high(tangent.im)) * scale /
+               (re * re + im * im + 1e-290);
     }
 
     void predict() {
@@ -133,13 +138,15 @@ class Tracker {
                     value = {value.re * gain, value.im * gain};
                 }
                 if (node == 0) base = value;
-                sum = multiply_add(slope, of_slopes[node], multiply_add(value - base, of_values[node], sum));
+                sum = multiply_add(slope, of_slopes[node],
+                                   multiply_add(value - base, of_values[node], sum));
             }
             trial_[j] = base + sum;
             largest = larger(largest, size(trial_[j]));
         }
         // Beside huge coordinates a tiny one can matter, and is then measured against itself.
-        const Pack shrink = 10.0 / largest, least = larger(shrink * shrink * shrink * shrink, splat(1e-100));
+        const Pack shrink = 10.0 / largest,
+                   least = larger(shrink * shrink * shrink * shrink, splat(1e-100));
         for (int j = 0; j < n_; ++j) {
             const Pack unit = larger(least, 1.0 / larger(leverage_[j], splat(1)));
             weights_[j] = size(trial_[j]) + tolerances_.floor * unit;
@@ -190,12 +197,15 @@ class Tracker {
         }
         for (int k = 0; k < kLanes; ++k) {
             if (lanes_[k].path < 0) continue;
-            if ((accepted[k] && lanes_[k].control.known) || endings[k] == kBadStart) remember(k, noise[k]);
+            if ((accepted[k] && lanes_[k].control.known) || endings[k] == kBadStart)
+                remember(k, noise[k]);
             if (endings[k] != kRunning) finish(k, endings[k]);
         }
     }
 
-    Number* row(const Lane& lane, int index) const { return batch_.points + (size_t(5) * lane.path + index) * n_; }
+    Number* row(const Lane& lane, int index) const {
+        return batch_.points + (size_t(5) * lane.path + index) * n_;
+    }
 
     void copy_lane(int index, Number* target) const {
         for (const Point* source : {&points_[0], &tangents_[0]})

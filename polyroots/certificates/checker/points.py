@@ -101,7 +101,7 @@ class Points:
         )
 
     def admits(self, signs: Sequence[int | None]) -> bool | None:
-        """Whether the conditions hold, given their signs; None if a sign that matters is unknown."""
+        """Whether conditions of these signs hold; None if a sign that matters is unknown."""
         if any(sign in _FAILING[c.relation] for c, sign in zip(self.system.conditions, signs)):
             return False
         return None if None in signs else True

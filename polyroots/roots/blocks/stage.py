@@ -82,7 +82,8 @@ class BlockStage:
                 solved = self._block_roots(blocks[depth], conditions[depth], assignment)
                 blocked = any(r.exact is None and not _is_regular(r.root) for r in solved.roots)
                 stuck = depth + 1 < len(blocks) and (blocked or solved.infinite is not False)
-                unsure = solved.completeness == "partial" and depth > 0
+                doubtful = not all(known.root.certified for known in solved.roots)
+                unsure = depth > 0 and (solved.completeness == "partial" or doubtful)
                 for neighbour in [depth - 1] * unsure + [depth + 1] * stuck:
                     if len(blocks[depth].variables + blocks[neighbour].variables) <= _LARGEST_MERGE:
                         return depth, neighbour

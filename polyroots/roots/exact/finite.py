@@ -26,7 +26,7 @@ def _height(matrices: list[Any]) -> int:
 
 
 def _charge(ring: Ring, size: int, bits: int) -> None:
-    """Characteristic polynomials, a Krylov solve and root isolation, whose numbers grow with size."""
+    """Characteristic polynomials, a Krylov solve and root isolation, on growing numbers."""
     ring.require(
         1e-3 + 2e-6 * ring.size * size**2 + 3e-11 * size**3.5 * (size * bits / 64 + 20) ** 1.3
     )

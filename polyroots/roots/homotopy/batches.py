@@ -15,6 +15,8 @@ from polyroots.verify.batch import Discs, certify
 
 _FINGERPRINT_FLOOR = 1e-3
 _WORTH_CERTIFYING = 1e-4
+_FADED = 3.0  # time to spare after t has fallen below the smallest coefficient
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -65,19 +67,23 @@ class Job:
         kept = discs.certified & (
             moved.max(axis=1, initial=0.0) < 30 * reading.errors[tried] + 1e-11
         )
-        unexplained = ~reading.diverging
+        # While the start system outweighs the target's smallest terms, growth says nothing.
+        faded = ends.last[2] > _FADED - np.log(np.abs(self.target.high).min() + _TINY)
+        diverging = reading.diverging & faded
+        unexplained = ~diverging
         if before is not None:
-            # A path that diverged in double precision still does, unless it is now seen to level off.
+            # A path that diverged in double precision still does, unless it now levels off.
             last, earlier, old = (
                 np.abs(p).max(axis=1) for p in (ends.last[0], ends.earlier[0], before.last[0])
             )
             no_further = ~(ends.last[2] > before.last[2] + 1)
             unexplained &= ~(
                 read_ends(before).diverging
+                & faded
                 & (no_further | ((last > old) & (last > 1.5 * earlier) & ~reading.converging))
             )
         unexplained[tried[kept]] = False
-        doubtful = reading.diverging & (ends.ending != Ending.FAR) & (not care.wide)
+        doubtful = diverging & (ends.ending != Ending.FAR) & (not care.wide)
         return Outcome(
             paths,
             paths[tried[kept]],

@@ -94,7 +94,7 @@ def mixed_cells(
 
 
 def _corner_lifts(random: np.random.Generator, size: int, bits: int) -> Matrix:
-    """Lifts for which the unit simplices' one mixed cell is known: equation i on corners 0, i + 1."""
+    """Lifts that fix the unit simplices' one mixed cell: equation i on corners 0, i + 1."""
     lifts = random.integers(2 ** (bits - 1), 2**bits, size=(size, size + 1))
     lifts[:, 0], own = random.integers(2 ** (bits - 3), size=(2, size))
     lifts[np.arange(size), np.arange(1, size + 1)] = own

@@ -34,6 +34,7 @@ _MONODROMY_FROM = 1.2  # work
 _LEGS_OF_MONODROMY = 5  # paths tracked for each root
 _MONODROMY_WORK = 10.0  # for one leg
 _SAMPLE = 24
+_FEW = 0.25  # of the sample at regular roots: up to here monodromy is worth trying
 _QUICK_CELL_WORK = 0.6
 _GROUPING_SHARE = 0.04
 _SURPLUS_COST = 2.0  # a path beyond the best bound diverges, which takes this much longer
@@ -116,8 +117,12 @@ class Chooser:
         # Equal supports make the cells slow, and their volume is then near the product count.
         unmixed = len({frozenset(terms) for terms in self._target.support}) == 1
         counted = not unmixed and self._add_cells(min(allowed, _QUICK_CELL_WORK))
-        if self.cheapest.work >= _MONODROMY_FROM and (found := self._monodromy()) is not None:
-            return found
+        if self.cheapest.work >= _MONODROMY_FROM:
+            regular = self._regular_share()
+            if regular == 1:
+                return self.cheapest
+            if regular <= _FEW and (found := self._monodromy()) is not None:
+                return found
         if not counted:
             self._add_cells(allowed)
         return self.cheapest
@@ -151,16 +156,19 @@ class Chooser:
             )
         return found is not None
 
-    def _monodromy(self) -> Option | None:
-        """Worth trying where a sample shows that nearly all of the cheapest option's paths diverge."""
+    def _regular_share(self) -> float:
+        """Of a sample of the cheapest option's paths; a better option can save only the others."""
         option = self.cheapest
-        if option.count < MOST_PATHS:
-            paths = self._random.integers(option.count, size=_SAMPLE)
-            job = Job(self._target, option.build(self._random))
-            (outcome,) = self._workers.map(partial(job.track, FAST), [np.sort(paths)])
-            self._control.spend(_SAMPLE * option.path_work)
-            if len(outcome.regular) > _SAMPLE // 4:
-                return None
+        if option.count >= MOST_PATHS:
+            return 0.0
+        paths = self._random.integers(option.count, size=_SAMPLE)
+        job = Job(self._target, option.build(self._random))
+        (outcome,) = self._workers.map(partial(job.track, FAST), [np.sort(paths)])
+        self._control.spend(_SAMPLE * option.path_work)
+        return len(outcome.regular) / _SAMPLE
+
+    def _monodromy(self) -> Option | None:
+        option = self.cheapest
         most = min(
             option.work / self._path_work / _LEGS_OF_MONODROMY, _MONODROMY_WORK / self._path_work
         )

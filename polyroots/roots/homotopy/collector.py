@@ -77,7 +77,7 @@ class Collector:
                 self._take_real(root)
 
     def _take_real(self, enclosure: Verified) -> None:
-        """A proved real root of `square`, which needs more digits or may miss the other equations."""
+        """A proved real root of `square`, which needs more digits or may miss other equations."""
         self._control.spend()
         if not self._is_given:
             self._findings.rejected.append(enclosure.point)
