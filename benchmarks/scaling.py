@@ -21,7 +21,7 @@ QUADRICS = {
     "a circle and a parabola": ["x**2 + y**2 - 4", "y - x**2 + 1"],
     "two ellipses": ["x**2 + x*y + 2*y**2 - 4", "3*x**2 - x*y + y**2 + x - 5"],
 }
-MAJOR_REPEATS, REPEATS = 3, 9
+LONG_REPEATS, REPEATS = 3, 9
 
 
 def start_up():
@@ -63,11 +63,11 @@ def warm_call(name, texts):
 
 
 def katsura(size, workers, folder):
-    """The quickest of a few runs: its answer, its seconds in the homotopy stage, and the process."""
+    """The quickest of a few runs: its answer, its seconds of homotopy, and the process."""
     path = folder / f"katsura{size}.txt"
     run([*COMMAND, "generate", "katsura", size, "-o", path])
     command = [*COMMAND, "solve", path, "--json", "--workers", workers]
-    best = min((run(command) for _ in range(MAJOR_REPEATS)), key=lambda process: process.seconds)
+    best = min((run(command) for _ in range(LONG_REPEATS)), key=lambda process: process.seconds)
     answer = last_json(best)
     return answer, sum(s["seconds"] for s in answer["stages"] if s["name"] == "homotopy"), best
 
@@ -107,7 +107,7 @@ def main():
             "",
             *table(["case", "polyroots, s", "peer", "peer, s", "ratio"], small),
             "",
-            f"The best of {MAJOR_REPEATS} runs. One worker and two gave the same roots.",
+            f"The best of {LONG_REPEATS} runs. One worker and two gave the same roots.",
             "",
             *table([*heading, "MB", "gain: stage, process"], rows),
         ],

@@ -9,8 +9,8 @@ from polyroots.sdp.program import Program
 from polyroots.sdp.solution import Request, Solution
 from polyroots.sdp.splitting import solve_by_splitting
 
-_SPLITTING_FIRST = 200  # iterations, for one piece; linked pieces need far more, so few are tried
-_LINKED_FIRST = 20
+_SPLITTING_FIRST = 200  # iterations, for one piece; linked pieces need far more, so none is tried
+_FEWEST_FOR_INTERIOR = 20
 _SPLITTING_LAST = 3000
 _FEASIBLE = 1e-7
 
@@ -20,12 +20,14 @@ def solve_by_auto(program: Program, request: Request) -> Solution:
     if constraints.interior_work == math.inf:
         return solve_by_splitting(program, request)
     fair = int(constraints.interior_work / constraints.iteration_work)
-    first = _LINKED_FIRST if constraints.is_linked else max(_SPLITTING_FIRST, fair)
-    if request.iterations is not None and request.iterations <= first:
+    first = 0 if constraints.is_linked else max(_SPLITTING_FIRST, fair)
+    if request.iterations is not None and request.iterations <= max(first, _FEWEST_FOR_INTERIOR):
         return solve_by_splitting(program, request)
-    solutions = [solve_by_splitting(program, replace(request, iterations=first))]
-    if solutions[0].iterations < first or solutions[0].converged:
-        return solutions[0]
+    solutions = []
+    if first:
+        solutions.append(solve_by_splitting(program, replace(request, iterations=first)))
+        if solutions[0].iterations < first or solutions[0].converged:
+            return solutions[0]
     if (pieces := constraints.pieces()) is not None:
         from polyroots.sdp.interior import solve_by_interior_point
 

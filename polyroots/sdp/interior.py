@@ -80,11 +80,12 @@ class _Stack:
         self.inverse_roots = [[np.linalg.inv(root) for root in side] for side in self.roots]
         self.inverses = [root.mT @ root for root in self.inverse_roots[0]]
         hessian = np.zeros((*self.cost.shape, self.cost.shape[1]))
-        for left, directions, right in zip(self.inverse_roots[0], self.directions, self.roots[1]):
-            halves = directions.reshape(len(directions), -1, right.shape[1]) @ right
-            scaled = left[:, None] @ halves.reshape(len(right), *directions.shape[1:])
-            scaled = scaled.reshape(*self.cost.shape, -1)
-            hessian += scaled @ scaled.mT
+        for lefts, directions, rights in zip(self.inverse_roots[0], self.directions, self.roots[1]):
+            for k, (left, right) in enumerate(zip(lefts, rights)):  # one at a time stays in cache
+                own = directions[k % len(directions)]
+                halves = (own.reshape(-1, len(right)) @ right).reshape(own.shape)
+                scaled = (left @ halves).reshape(len(own), -1)
+                hessian[k] += scaled @ scaled.T
         self.whitener = _inverse_cholesky(hessian)
         self.whitened_links = self.links @ self.whitener.mT
         self.primal_misses = [
