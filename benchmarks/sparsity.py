@@ -33,7 +33,7 @@ def timed(function, *arguments, **options):
 
 def blocks():
     result, seconds = timed(find_real_roots, chains.block_chain(BLOCKS), workers=1)
-    certified = sum(root.certified for root in result)
+    certified = sum(root.status == "certified" for root in result)
     return (
         f"A chain of {BLOCKS} blocks, with 4·9^{BLOCKS - 1} paths as a whole and 4 real roots:"
         f" {certified} certified roots, `{result.completeness}`, in {seconds:.1f} s."
