@@ -261,3 +261,11 @@ def test_database_systems(name):
         assert np.abs(result.to_numpy() - root).max(axis=1).min() <= 1e-9 * (
             np.abs(root).max() or 1
         )
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", [1, 3, 7])
+def test_roots_with_condition_numbers_near_1e15(seed):
+    system = read_system(SHARED / "database" / "tangents1")
+    result = find_real_roots(system, method="homotopy", seed=seed)
+    assert (len(result), result.completeness) == (8, "probable")

@@ -19,7 +19,8 @@ from polyroots.verify.batch import overlapping
 from polyroots.verify.evidence import CountEvidence
 from polyroots.workers import Workers
 
-_RUNS = 3
+_RUNS, _CHEAP_RUNS = 3, 6
+_CHEAP_WORK = 0.01
 _RETRY_WORK = 60.0  # a run with lost paths is repeated from another start system up to this cost
 
 
@@ -48,7 +49,7 @@ class Completion:
         if option.count == 0:
             findings.claim("partial", "the system has no isolated complex root")
             return
-        for _ in range(_RUNS):
+        for _ in range(_CHEAP_RUNS if option.work < _CHEAP_WORK else _RUNS):
             self._control.tell("step", f"{option.count:,} paths from a {option.name} start system")
             collector = Collector(self._presolved, self.square, findings, self._control)
             job = Job(self.target, option.build(self._random))

@@ -17,7 +17,16 @@ from polyroots.roots.homotopy.choice import STEPS_A_PATH
 from polyroots.roots.homotopy.collector import Collector, Singularities
 from polyroots.roots.homotopy.endgame import read_ends
 from polyroots.roots.homotopy.ledger import Ledger
-from polyroots.roots.homotopy.tracking import CAREFUL, FAST, WIDE, WIDE_COST, Care, Ends, step_work
+from polyroots.roots.homotopy.tracking import (
+    CAREFUL,
+    FAST,
+    WIDE,
+    WIDE_COST,
+    Care,
+    Ending,
+    Ends,
+    step_work,
+)
 from polyroots.workers import Workers
 
 _BATCH_WORK = 0.06
@@ -165,8 +174,9 @@ class Run:
         singular = self._judge_open_paths()
         if has_curve:
             singular.on_components += len(skipped)
-        if not singular.on_components and len(failed := self._failed(early=False)):
-            self._track_again(failed, WIDE, "have no clear end")
+        failed = np.union1d(self._failed(early=False), ledger.merged_paths())
+        if not singular.on_components and len(failed):
+            self._track_again(failed, WIDE, "have no clear end of their own")
             singular = self._judge_open_paths()
         return singular
 
@@ -187,11 +197,13 @@ class Run:
     def _judge_open_paths(self) -> Singularities:
         paths, ends = self._ledger.open_paths()
         reading = read_ends(ends)
-        rows, failures = [], 0
+        # A path that stalled on an ill-conditioned Jacobian understates its own error.
+        stalled = np.where(ends.ending == Ending.STALLED, np.sqrt(ends.noise), 0.0)
+        rows, failures, reach = [], 0, np.fmax(reading.errors, stalled)
         for row in np.flatnonzero(reading.converging):
             disc = None
             if reading.regular[row] and failures < _SAMPLE:
-                disc = self._collector.certify_slowly(reading.limits[row], reading.errors[row])
+                disc = self._collector.certify_slowly(reading.limits[row], reach[row])
                 failures += disc is None
             if disc is None:
                 rows.append(row)
