@@ -23,6 +23,13 @@ SAMPLES = [
     for page in PAGES
     for number, match in enumerate(BLOCK.finditer(page.read_text()), 1)
 ]
+IN_A_NEW_ENVIRONMENT = """
+python -m venv "$SCRATCH/new"
+. "$SCRATCH/new/bin/activate"
+{}
+cd "$SCRATCH"
+new/bin/polyroots generate katsura 6 | new/bin/polyroots solve - | grep "32 real roots"
+"""
 
 
 @pytest.fixture(scope="module")
@@ -56,9 +63,10 @@ def test_sample(language, code, output, database, tmp_path):
         "POLYROOTS_CACHE": str(tmp_path / "cache"),
         "no_proxy": f"127.0.0.1,{os.environ.get('no_proxy', '')}",
         "PYTEST_ADDOPTS": "-k test_links",  # or `./run test` would come back here
-        "PIP_TARGET": str(tmp_path / "installed"),
-        "PIP_NO_DEPS": "1",
+        "SCRATCH": str(tmp_path),
     }
+    if code.startswith("pip install"):
+        code = IN_A_NEW_ENVIRONMENT.format(code)
     program = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}[language]
     with open(tmp_path / "printed", "w") as printed:
         process = subprocess.Popen(
