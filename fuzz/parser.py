@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of the readers. It needs the extra `fuzz`, and is not part of CI.
 
-    mkdir -p /tmp/corpus && cp systems/*.txt /tmp/corpus
-    python fuzz/parser.py /tmp/corpus -dict=fuzz/tokens.dict -max_len=300 -timeout=20
+    mkdir -p .corpus && cp systems/*.txt .corpus
+    python fuzz/parser.py .corpus -dict=fuzz/tokens.dict -max_len=300 -timeout=20
 
 Any input must be read or refused with an `InputError`, and what is read must survive a round trip.
 Keep each find as a case in tests/test_limits.py.
