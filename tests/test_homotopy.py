@@ -12,6 +12,7 @@ from support import SHARED, SYSTEMS, assert_roots, command, needs_shared, parse
 
 from polyroots import find_real_roots, read_system
 from polyroots.algebra.compiled import CompiledSystem
+from polyroots.algebra.scaling import scale_exponents
 from polyroots.control import Control
 from polyroots.roots.homotopy import batches, monodromy, run, tracking
 from polyroots.roots.homotopy.base_locus import BaseLocus, base_locus
@@ -118,6 +119,31 @@ def test_the_trace_test_notices_any_missing_root():
         assert not sections.passes_trace_test(
             generic.coefficients, np.delete(generic.roots, k, axis=0), random
         )
+
+
+def generic_counts(text):
+    """The number of roots that monodromy vouches for, with each of several seeds."""
+    system, control = parse(text), Control()
+    equations = [system.rational(p) for p in system.equations]
+    target = CompiledSystem(equations, scale_exponents(equations, len(equations)))
+    generics = (
+        monodromy.solve_generic(target, 100, random, Workers(1, control), control)
+        for random in map(np.random.default_rng, range(8))
+    )
+    return {len(generic.roots) for generic in generics if generic}
+
+
+@pytest.mark.parametrize("far", ["100", "10^4", "10^7", "1000*pi"])
+def test_monodromy_does_not_vouch_for_a_list_without_its_far_roots(far):
+    text = f"(x^2 - 1)*(x - 2)*(x - {far}) + y/100, y^2 - x*y/({far}) - 3"
+    assert generic_counts(text) <= {8}
+
+
+@pytest.mark.parametrize("slope", ["1/3", "sqrt(2)/pi"])
+def test_rounding_gives_the_trace_test_no_far_roots(slope):
+    """The leading forms share a factor, so that one of the four roots is at infinity."""
+    text = f"(x - y*{slope})*(x + 2*y) + x - 1, (x - y*{slope})*(x - y*{slope} + y) + y - 2"
+    assert generic_counts(text) == {3}
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from polyroots.precision import working_precision
 
 FUNCTIONS = ("sin", "cos", "tan", "exp", "log", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 
-_APPROXIMATION_BITS = 128
+APPROXIMATION_BITS = 128
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def approximate(
     polynomial: Polynomial,
     variable_count: int,
     constants: Sequence[Constant | Enclosable],
-    accuracy: int = _APPROXIMATION_BITS,
+    accuracy: int = APPROXIMATION_BITS,
 ) -> Polynomial:
     """The polynomial with rational coefficients, each right to `accuracy` bits."""
     if not constants:

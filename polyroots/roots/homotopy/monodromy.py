@@ -9,6 +9,7 @@ lead to every isolated root of F that is no common zero.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -22,6 +23,7 @@ from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.roots.homotopy.batches import fingerprints
 from polyroots.roots.homotopy.starts import Start, homotopy_to, random_phases
+from polyroots.roots.homotopy.traces import has_linear_trace
 from polyroots.roots.homotopy.tracking import FAST, Care, Ending, Homotopy, step_work
 from polyroots.workers import Workers
 
@@ -104,7 +106,7 @@ def _track(
     return np.where((ends.ending == Ending.SETTLED)[:, None], point + tangent, np.nan), ends.steps
 
 
-def section_basis(target: CompiledSystem) -> tuple[list[dict[Monomial, float]], bool]:
+def section_basis(target: CompiledSystem) -> tuple[list[Polynomial], bool]:
     """The q: terms that all equations combine in the same proportions, such as a determinant's,
     where there are many; and 1 and the variables, unless those terms are enough.
 
@@ -118,12 +120,11 @@ def section_basis(target: CompiledSystem) -> tuple[list[dict[Monomial, float]], 
     for monomial, column in columns.items():
         lead = next(iter(column.values()))
         groups.setdefault(tuple((row, c / lead) for row, c in column.items()), {})[monomial] = lead
-    affine: list[dict[Monomial, float]] = [{(i,): 1.0} for i in range(target.variables)]
-    affine.append({(): 1.0})
+    affine = [*map(Polynomial.variable, range(target.variables)), Polynomial.constant(1)]
     shared = all(2 * len(rows) > len(target.equations) for rows in groups)
     if not shared or len(groups) > _MOSTLY_GROUPED * len(columns):
         return affine, False
-    basis = [Polynomial(group).rounded(target.exponents)[0] for group in groups.values()]
+    basis = [_scaled(Polynomial(group), target.exponents) for group in groups.values()]
     if determines_point([list(group) for group in groups.values()], target.variables):
         from polyroots.roots.homotopy.base_locus import BaseLocus, base_locus
 
@@ -131,6 +132,14 @@ def section_basis(target: CompiledSystem) -> tuple[list[dict[Monomial, float]], 
         if locus is not BaseLocus.UNKNOWN:
             return basis, locus is BaseLocus.CYLINDER
     return basis + affine, False
+
+
+def _scaled(polynomial: Polynomial, exponents: Sequence[int]) -> Polynomial:
+    """What `Polynomial.rounded` gives, without the rounding."""
+    shift, terms = polynomial.rounded(exponents)[1], polynomial.terms.items()
+    return Polynomial(
+        {m: c * Fraction(2) ** (sum(exponents[i] for i in m) - shift) for m, c in terms}
+    )
 
 
 def determines_point(groups: list[list[Monomial]], variables: int) -> bool:
@@ -165,7 +174,9 @@ class _Sections:
     """The systems F + C·q, all on one support."""
 
     def __init__(self, target: CompiledSystem) -> None:
-        basis, self.has_base_locus = section_basis(target)
+        self._target = target
+        self._exact_basis, self.has_base_locus = section_basis(target)
+        basis = [{m: float(c) for m, c in q.terms.items()} for q in self._exact_basis]
         single = {m for q in basis for m in q if len(q) == 1}
         self.is_affine = single >= {(), *((i,) for i in range(target.variables))}
         monomials = list(dict.fromkeys(m for q in basis for m in q))
@@ -243,6 +254,18 @@ class _Sections:
         sizes, total = np.abs(parts), abs(parts.sum())
         return bool(total < min(_TRACE_TOLERANCE * sizes.sum(), _BELOW_LEAST * sizes.min()))
 
+    def lacks_no_far_root(
+        self, coefficients: Vector, roots: Matrix, random: np.random.Generator, control: Control
+    ) -> bool:
+        """The same test, as sharp as such a root needs it; that costs too much to do often."""
+        added = (coefficients - self._base)[self._places]
+        slopes = np.linalg.lstsq(self._basis.T, added.T, rcond=None)[0].T
+        equations = [_scaled(p, self._target.exponents) for p in self._target.equations]
+        jacobians = self.kernel.evaluate(coefficients, None, roots, True)[1]
+        return has_linear_trace(
+            equations, self._exact_basis, slopes, roots, jacobians, random, control
+        )
+
 
 def solve_generic(
     target: CompiledSystem,
@@ -293,6 +316,8 @@ def solve_generic(
         if waiting_count <= len(goal.roots):
             roots = sections.polished(goal.coefficients, np.array(goal.roots))
             if sections.passes_trace_test(goal.coefficients, roots, random):
+                if not sections.lacks_no_far_root(goal.coefficients, roots, random, control):
+                    return None  # more loops would not reach it
                 return Generic(
                     support, goal.coefficients, roots, sections.is_affine, sections.has_base_locus
                 )
