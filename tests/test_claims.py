@@ -213,6 +213,8 @@ def test_a_sweep_row_gains_a_complex_curve_with_one_real_point(shift, rows, coun
         ("a - 1 - 1e-9*b", {"a": [2, 2, 1.001], "b": [1, 1, 1e6]}),
         ("a - 1", {"a": [1e-15, 2e-15, 1]}),
         ("a - 1e-9", {"a": [1, 2, 1e-9]}),
+        ("a*b - 1", {"a": [2, 1e4, 1], "b": [3, 1e4, 1]}),
+        ("a*b*c - 1", {"a": [2, 1e4, 1], "b": [3, 1e4, 1], "c": [4, 1e4, 1]}),
     ],
 )
 def test_a_special_row_far_from_the_typical_size(shift, rows):

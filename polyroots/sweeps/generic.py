@@ -64,7 +64,9 @@ def solve_generic(
 
     random = np.random.default_rng([options.seed, 2])
     special = (
-        [] if bound else special_values(family, largest, presolved.exponents, all_roots, random)
+        []
+        if bound
+        else special_values(family, largest, presolved.exponents, all_roots, random, control)
     )
     if special is None:
         return None

@@ -12,15 +12,24 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from flint import acb, arb
 
+from polyroots.algebra.balls import BallSystem
+from polyroots.algebra.constants import ball_value
 from polyroots.algebra.floating import FloatSystem
 from polyroots.algebra.polynomial import Monomial, Polynomial, log2_magnitude
 from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
+from polyroots.control import Control
+from polyroots.precision import working_precision
 from polyroots.sweeps.family import Family, Values
+from polyroots.verify.singular import refine
 
 _SINGULAR = 1e-10
-_SAME, _NEAR = 1e-7, 1e-5  # relative to a parameter's generic value
+# Relative to a parameter's generic value. Doubles would take a·b = 1 for a = 0 where a and b are
+# large, and so miss the row a = b = 1.
+_SAME_BITS, _NEAR = 400, 1e-5
+_BITS = _SAME_BITS + 100
 
 # A system's regular roots and its multiple ones; None unless those are all its complex roots
 Solver = Callable[[System], tuple[Matrix, Matrix] | None]
@@ -44,26 +53,31 @@ def special_values(
     exponents: Sequence[int],
     solve: Solver,
     random: np.random.Generator,
+    control: Control,
 ) -> list[SpecialValue] | None:
     """None if a special component is not known to have one parameter fixed.
 
     A parameter is fixed on a component if it has the same value on two random sections. That
     says nothing of rows far larger than `generic`.
     """
-    if (first := _special_points(family, generic, exponents, solve, random)) is None:
+    if (first := _special_points(family, generic, exponents, solve, random, control)) is None:
         return None
-    if not len(first):
+    if not first:
         return []
-    if (second := _special_points(family, generic, exponents, solve, random)) is None:
+    if (second := _special_points(family, generic, exponents, solve, random, control)) is None:
         return None
     found = []
     for point in first:
-        sizes = np.abs(point) + np.array([abs(float(value)) for value in generic])
-        if not len(fixed := np.flatnonzero((np.abs(second - point) < _SAME * sizes).any(axis=0))):
+        sizes = [abs(complex(own)) + abs(float(value)) for own, value in zip(point, generic)]
+        fixed = (
+            k
+            for k, size in enumerate(sizes)
+            if any(abs(other[k] - point[k]) < size * arb(2) ** -_SAME_BITS for other in second)
+        )
+        if (k := next(fixed, None)) is None:
             return None
-        k = int(fixed[0])
-        if abs(point[k].imag) <= _NEAR * sizes[k]:
-            found.append(SpecialValue(k, Fraction(point[k].real), float(_NEAR * sizes[k])))
+        if abs((place := complex(point[k])).imag) <= _NEAR * sizes[k]:
+            found.append(SpecialValue(k, Fraction(place.real), _NEAR * sizes[k]))
     return found
 
 
@@ -73,7 +87,8 @@ def _special_points(
     exponents: Sequence[int],
     solve: Solver,
     random: np.random.Generator,
-) -> Matrix | None:
+    control: Control,
+) -> list[list[acb]] | None:
     """The parameters at which a random section meets the special components."""
     count, section = len(family.variables), []
     for value in generic:
@@ -83,7 +98,7 @@ def _special_points(
             for i, slope in enumerate(slopes)
         }
         section.append((Polynomial(terms) + 1) * value)
-    if (roots := solve(family.along(section))) is None:
+    if (roots := solve(system := family.along(section))) is None:
         return None
     points = np.vstack(roots)
     parameters = np.array([[complex(p(x)) for p in section] for x in points.tolist()])
@@ -100,4 +115,11 @@ def _special_points(
         return None
     singular = np.linalg.svd(in_x, compute_uv=False)[:, -1] < _SINGULAR
     singular[len(roots[0]) :] = True
-    return parameters[singular]
+    balls, found = BallSystem(system.equations, count, system.constants), []
+    for point in points[singular].tolist():
+        reach = [arb(max(abs(x), 2.0**exponent)) for x, exponent in zip(point, exponents)]
+        if (refined := refine(balls, [*map(acb, point)], reach, _BITS, control)) is None:
+            return None
+        with working_precision(2 * _BITS):
+            found.append([acb(ball_value(p, refined.point)) for p in section])
+    return found
