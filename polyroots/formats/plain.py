@@ -12,8 +12,8 @@ from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats.builder import Builder
 from polyroots.formats.numbering.removal import without_numbering
-from polyroots.formats.parser import Parser
-from polyroots.formats.statements import OBJECTIVES, split_statements, without_list_brackets
+from polyroots.formats.parser import FUNCTION_NAMES, Parser
+from polyroots.formats.statements import OBJECTIVES, SIGNS, split_statements, without_list_brackets
 from polyroots.formats.titles import DECLARATION, after_title, end_of_line, refuse_possible_titles
 from polyroots.formats.tokens import (
     CLOSING,
@@ -102,6 +102,7 @@ class PlainReader:
                 else:
                     self._refuse_prose(source, statement)
                     _refuse_lone_number(source, statement)
+                    _refuse_run_together_relations(source, statement)
                     parser.statement(statement)
             if len(self._texts) == 1:
                 refuse_possible_titles(source, statements, parser.declared)
@@ -185,3 +186,22 @@ def _refuse_lone_number(source: Source, statement: list[Token]) -> None:
         shown = source.text[statement[0].start : statement[-1].end]
         if shown != "0":
             raise source.error(statement[0].start, f"the number {shown[:40]} is not an equation")
+
+
+def _refuse_run_together_relations(source: Source, statement: list[Token]) -> None:
+    """`x > 0 y > 0` would be the chain x > 0·y > 0, and `x = 1 -y = 2` would be x = 1 − y = 2."""
+    relations = [k for k, token in enumerate(statement) if token.text in RELATIONS]
+    depth = 0
+    for k in range(relations[0], relations[-1]) if relations else ():
+        left, right = statement[k : k + 2]
+        depth += (left.text in CLOSING) - (left.text in CLOSING.values())
+        ends = left.kind in (NAME, NUMBER) or left.text in CLOSING.values()
+        if depth or not ends or left.end >= right.start or left.text in FUNCTION_NAMES:
+            continue
+        is_unary = right.text in SIGNS and right.end == statement[k + 2].start
+        if right.kind in (NAME, NUMBER) or right.text in CLOSING or is_unary:
+            raise source.error(
+                right.start,
+                "this may begin another equation or continue a chain of them; separate equations"
+                " with a comma, or write * for a product and a space on both sides of a sign",
+            )
