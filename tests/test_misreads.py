@@ -4,7 +4,8 @@ import pytest
 from support import parse
 
 from polyroots import InputError
-from polyroots.formats.reading import read_objects
+from polyroots.control import Control
+from polyroots.formats.reading import read_objects, read_text
 
 FIRST, SECOND = "x^2 + y^2 = 4", "x - y = 1"
 REFERENCE = parse(f"{FIRST}\n{SECOND}")
@@ -209,3 +210,14 @@ def test_pi_is_what_each_format_takes_it_for():
     assert parse("1 2\nx - Pi;").variables == ("Pi", "x")
     bertini = "INPUT\nvariable_group pi;\nfunction f;\nf = pi - Pi;\nEND;"
     assert parse(bertini).equations == parse("1\nx - π;").equations == parse("x = pi").equations
+
+
+@pytest.mark.parametrize(
+    ("rest", "noticed"),
+    [("x = y;", True), ("x > 0", True), ("x - z", True), ("A well-known system", False)],
+)
+def test_mathematics_beyond_the_count_line_is_not_dropped_in_silence(rest, noticed):
+    notices = []
+    control = Control(listener=lambda _, message: notices.append(message))
+    assert read_text(f"1\nx + y = 2;\n{rest}\n", None, None, control) == parse("x + y = 2")
+    assert ["is not read" in notice for notice in notices] == [True] * noticed

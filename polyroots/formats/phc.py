@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from polyroots.algebra.system import Problem, System
 from polyroots.control import Control
@@ -15,6 +15,8 @@ from polyroots.formats.tokens import NEWLINE, Source, Token, tokenize
 _COUNT_LINE = re.compile(r"[^\S\n]*([0-9]{1,7})(?:[^\S\n]+([0-9]{1,7}))?[^\S\n]*(?:#.*)?\n")
 _TRAILER = re.compile(r"^[^\S\n]*(?:TITLE|ROOT COUNTS|REFERENCES|THE SOLUTIONS)\b", re.MULTILINE)
 _ANOTHER_POLYNOMIAL = re.compile(r"[\w\s.()*^/+-]*;")
+_NEXT_STATEMENT = re.compile(r"\s*[^\n;#]*")
+_OPERATOR = re.compile(r"[-+−*^=<>≤≥≠]")
 
 
 def count_line(text: str) -> re.Match[str] | None:
@@ -58,8 +60,7 @@ def read_phc(source: Source, variables: Sequence[str] | None, control: Control) 
     if found < promised:
         cause = f"the count line promises {promised} polynomials, but there are {found}"
         raise source.error(counts.start(1), cause)
-    extra = _ANOTHER_POLYNOMIAL.match(source.text, tokens[-1].end)
-    if extra and re.search(r"[-+*^]", extra[0]):
+    if extra := _unread_statement(source.text, tokens[-1].end, builder.names):
         # The database's reduced cyclic systems carry such a polynomial on purpose.
         cause = f"the count line promises {promised} polynomials, so what follows is not read"
         control.tell("notice", str(source.error(extra.end() - len(extra[0].lstrip()), cause)))
@@ -75,3 +76,15 @@ def read_phc(source: Source, variables: Sequence[str] | None, control: Control) 
         raise source.error(counts.start(2), cause)
     with source.placing_errors(counts.end()):
         return builder.finish(variables)
+
+
+def _unread_statement(text: str, start: int, names: Collection[str]) -> re.Match[str] | None:
+    """Mathematics after the last polynomial: it ends in `;`, or has variables and no words."""
+    if (found := _ANOTHER_POLYNOMIAL.match(text, start)) and _OPERATOR.search(found[0]):
+        return found
+    found = _NEXT_STATEMENT.match(text, start)
+    assert found is not None
+    words = re.findall(r"[^\W\d]\w*", found[0])
+    is_symbolic = bool(words) and all(word in names or len(word) == 1 for word in words)
+    is_ended = text.startswith(";", found.end())
+    return found if _OPERATOR.search(found[0]) and (is_symbolic or is_ended) else None
