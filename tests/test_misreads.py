@@ -152,6 +152,7 @@ def test_lines_that_may_be_titles(title):
         ("1a x + y = 4\n1b x = y", "may label"),
         ("x + y = 4 - (1)\nx = y - (2)", "may label"),
         ("x + y = 4   E1\nx = y   E2", "may label"),
+        ("x + y = 4 eq1\nx = y eq2", "may label"),
         ("o x + y = 4\no x = y", "bullet"),
         ("x, y\nx + y = 4\nx = y", "may list names"),
         ("*Example*\nx = 1", "expected a number"),

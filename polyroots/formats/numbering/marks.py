@@ -46,7 +46,9 @@ _DOUBTFUL_LABEL = re.compile(
     rf"(?P<ending>\.(?![0-9])|{GAP}?[-–—](?={GAP})|/(?={GAP})|(?={GAP}))"
 )
 _DOUBTFUL_TAG = re.compile(rf"{_BRACKETED}$")
-_BARE_TAG = re.compile(rf"(?<={GAP}{GAP}|.\t)(?:[A-Z]|(?i:eqn?))?[0-9]{{1,3}}$")
+_BARE_TAG = re.compile(
+    rf"(?<={GAP}{GAP}|.\t)(?:[A-Z]|(?i:eqn?))?[0-9]{{1,3}}$|(?<={GAP})(?i:eqn?)[0-9]{{1,3}}$"
+)
 _LONE_TAG = re.compile(rf"[(\[（](?:{DIGITS}|{_EQUATION})[)\]）]")
 _FAR = re.compile(r"(?<=\s\s)|(?<=\t)")
 UNMARKED = ("", "-", " -", "/")  # styles of label that are also ordinary arithmetic
