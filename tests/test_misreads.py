@@ -155,6 +155,7 @@ def test_lines_that_may_be_titles(title):
         ("x + y = 4 eq1\nx = y eq2", "may label"),
         ("o x + y = 4\no x = y", "bullet"),
         ("x, y\nx + y = 4\nx = y", "may list names"),
+        ("x y\n0\nx - 1, y - 2", "may list names"),
         ("*Example*\nx = 1", "expected a number"),
         ("1- x + y = 1\n2- x = y", "may label"),
         ("1.1 x + y = 1\n1.2 x = y", "may label"),

@@ -124,7 +124,12 @@ def _refuse_list_of_names(source: Source, statements: list[list[Token]]) -> None
         return
     if any(statement[0].start < end < statement[-1].end for statement in statements):
         return
-    if "," in line or all(any(token.text in RELATIONS for token in s) for s in below):
+    has_characteristic = [token.text for token in below[0]] == ["0"]  # as in msolve's files
+    if (
+        "," in line
+        or has_characteristic
+        or all(any(token.text in RELATIONS for token in s) for s in below)
+    ):
         cause = "this line may list names or be equations; begin it with 'variables:', or add '= 0'"
         raise source.error(start, cause)
 
