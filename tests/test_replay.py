@@ -47,6 +47,11 @@ CASES = {
         {"method": "interval"},
         ["x^2 + y^2 = 4", "(x - 1)*(x*y - pi/3)"],
     ),
+    "boxes, irrational bounds": (
+        ["x*y = 1", "x = y^3", "0 <= x <= pi", "-pi <= y <= pi"],
+        {"method": "interval"},
+        ["x*y = 1", "x = y^3", "-pi <= x <= pi", "-pi <= y <= pi"],
+    ),
     "boxes, surplus": (
         ["x^2 + y^2 = 25", "x*y = 12", "x^2 - y^2 = 7"],
         {"method": "interval"},

@@ -1,6 +1,6 @@
 """Where the linear equations and the variables' ranges confine a system's set, in exact numbers.
 
-Constraints with irrational constants are left out of both, which only enlarges the set.
+Constraints with irrational constants are left out or weakened, which only enlarges the set.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from polyroots.algebra.coefficients import coefficient_ranges
+from polyroots.algebra.irrational_bounds import weakened_bounds
 from polyroots.algebra.linear import Subspace, eliminate_linear, independent
 from polyroots.algebra.polynomial import Polynomial, powers
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges
@@ -33,6 +34,7 @@ class Confinement:
     def ranges(self) -> Ranges:
         """A bound on one variable is kept as it was given, and not rounded outward."""
         equations, inequalities = self.rational(self.equations), self.rational(self.inequalities)
+        inequalities += weakened_bounds(self.system)
         derived = derive_ranges(equations, inequalities, self._count)
         low, high = list(derived.low), list(derived.high)
         for i, x in derived.pinned.items():

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from polyroots.algebra.irrational_bounds import weakened_bounds
 from polyroots.algebra.linear import Subspace, eliminate_linear, independent
 from polyroots.algebra.polynomial import Polynomial, Rational
 from polyroots.algebra.ranges import Ranges, derive_ranges
@@ -70,4 +71,5 @@ class Presolved:
             return [p for p in polynomials if max(p.variables(), default=0) < self.variables]
 
         inequalities = [c.polynomial for c in self.conditions if c.relation != "!="]
+        inequalities += weakened_bounds(self.system)
         return derive_ranges(rational(self.given_equations), rational(inequalities), self.variables)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from polyroots.algebra.confinement import Confinement
+from polyroots.algebra.irrational_bounds import weakened_bounds
 from polyroots.algebra.linear import Subspace, eliminate_linear, independent
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges
@@ -30,7 +31,8 @@ class _Derived:
     def _from_fewer_equations(self) -> Ranges:
         own = self.confinement
         equations = own.rational(independent(own.equations))
-        return derive_ranges(equations, own.rational(own.inequalities), self._count)
+        inequalities = [*own.rational(own.inequalities), *weakened_bounds(own.system)]
+        return derive_ranges(equations, inequalities, self._count)
 
     def ranges(self) -> Iterator[Ranges]:
         """Propagation depends on the order of the equations, so two orders are tried."""

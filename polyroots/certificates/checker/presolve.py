@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from polyroots.algebra.balls import BallSystem
+from polyroots.algebra.irrational_bounds import weakened_bounds
 from polyroots.algebra.linear import eliminate_linear, independent
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import Ranges, derive_ranges
@@ -18,7 +19,7 @@ _PRECISION = 8192
 
 
 def implied_ranges(system: System) -> Ranges:
-    """From the constraints that have no irrational constant."""
+    """From the constraints that have no irrational constant, and the bounds that have one."""
     count = len(system.variables)
 
     def is_rational(polynomial: Polynomial) -> bool:
@@ -27,7 +28,7 @@ def implied_ranges(system: System) -> Ranges:
     inequalities = (c.polynomial for c in system.conditions if c.relation != "!=")
     return derive_ranges(
         [*filter(is_rational, independent(system.equations))],
-        [*filter(is_rational, inequalities)],
+        [*filter(is_rational, inequalities), *weakened_bounds(system)],
         count,
     )
 
