@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
+import scipy.linalg
 from scipy import optimize, sparse
 
 from polyroots import InputError
 from polyroots.sdp import SDP, lmbm
 from polyroots.sdp.cgal import NystromSketch
-from polyroots.sdp.linalg import leading_eigenpair
+from polyroots.sdp.linalg import leading_eigenpair, top_eigenpairs
 from polyroots.sdp.simplex import minimize_on_simplex
 
 ACCURACY = {"splitting": 1e-7, "lmbm": 1e-5, "bundle": 1e-5, "cgal": 1e-2}  # as in docs/sdp.md
@@ -129,3 +130,15 @@ def test_simplex_qp_agrees_with_scipy(seed):
 def test_bad_programs_are_refused(arguments):
     with pytest.raises(InputError):
         SDP(*arguments)
+
+
+def test_no_eigenpair_is_lost_where_lapack_returns_too_few(monkeypatch):
+    """The projection asks for more until it has them, so it would never end."""
+    eigh = scipy.linalg.eigh
+
+    def loses_some(matrix, **options):
+        values, vectors = eigh(matrix, **options)
+        return (values[-1:], vectors[:, -1:]) if options["subset_by_index"] else (values, vectors)
+
+    monkeypatch.setattr(scipy.linalg, "eigh", loses_some)
+    assert top_eigenpairs(np.diag(np.arange(100.0)), 4)[0][:4].tolist() == [99, 98, 97, 96]

@@ -52,6 +52,8 @@ def top_eigenpairs(matrix: Matrix, count: int, single: bool = False) -> tuple[Ve
         overwrite_a=True,
         check_finite=False,
     )
+    if few and len(values) < count:  # LAPACK may lose those of a cluster that the subset cuts
+        return top_eigenpairs(matrix, size, single)
     return values[::-1].astype(np.float64), vectors[:, ::-1].astype(np.float64)
 
 
