@@ -83,10 +83,11 @@ def _ratios(
 ) -> Vector | None:
     """h/ℓ at the nearby roots, by the chord method; None if that does not converge."""
     to_balls, sizes = np.frompyfunc(acb, 1, 1), np.abs(starts) + 1.0
-    points, before = to_balls(starts), np.inf
+    points: Matrix = np.asarray(to_balls(starts))
+    before = np.inf
     while True:
         control.spend(len(starts) * len(monomials) * (_PRODUCT_WORK + _ENTRY_WORK * rows.nrows()))
-        values = np.array((rows * _monomial_values(monomials, points)).tolist(), object)
+        values: Matrix = np.array((rows * _monomial_values(monomials, points)).tolist())
         steps = (inverses @ values[:-2].T.astype(complex)[:, :, None])[:, :, 0]
         if (length := (np.abs(steps) / sizes).max()) < 2.0**-accuracy:
             return np.asarray(values[-1] / values[-2])
