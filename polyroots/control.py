@@ -7,6 +7,8 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -24,6 +26,17 @@ class OutOfTime(Exception):
     """The time limit has passed. Stages let it through; the plan keeps what they had found."""
 
 
+@dataclass
+class Clock:
+    """The work of one stage. Past the `alarm` it is paused, by `on_alarm`."""
+
+    work: float = 0.0
+    alarm: float = math.inf
+    on_alarm: Callable[[], None] = lambda: None
+    muted: bool = False
+    due: float = 0.0  # when the present step is expected to end
+
+
 class Control:
     """The deadline, the listener and the count of work done, shared by the stages of one run.
 
@@ -38,24 +51,55 @@ class Control:
         self._stop = stop
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
         self._listener = listener
-        self.work = 0.0
+        self.clock = Clock()
+
+    @property
+    def work(self) -> float:
+        return self.clock.work
+
+    @work.setter
+    def work(self, value: float) -> None:
+        self.clock.work = value
+
+    @contextmanager
+    def counting_on(self, clock: Clock) -> Iterator[None]:
+        """What is counted there is then added to the present clock too."""
+        outer, self.clock, before = self.clock, clock, clock.work
+        try:
+            yield
+        finally:
+            self.clock = outer
+            outer.work += clock.work - before
 
     def seconds_left(self) -> float:
         return -1.0 if self._stop[0] else self._deadline - time.monotonic()
 
     def spend(self, work: float = 0.0) -> None:
-        """Count work, and raise `OutOfTime` past the deadline."""
-        self.work += work
+        """Count work, and raise `OutOfTime` past the deadline. Other stages may have turns here."""
+        clock = self.clock
+        clock.work += work
+        if clock.work > clock.alarm:
+            clock.on_alarm()
         if self.seconds_left() < 0:
             raise OutOfTime
 
+    def end_turn(self, work: float = 0.0) -> None:
+        """Like `spend`, at a place where the forecasts have changed, so that they are heard."""
+        self.clock.alarm = -math.inf if self.clock.alarm < math.inf else math.inf
+        self.spend(work)
+
+    def expect(self, work: float) -> None:
+        """The present step has about this much left, which a forecast should know."""
+        self.clock.due = self.work + work
+
     @contextmanager
     def muted(self) -> Iterator[None]:
-        listener, self._listener = self._listener, None
+        clock = self.clock
+        before, clock.muted = clock.muted, True
         try:
             yield
         finally:
-            self._listener = listener
+            clock.muted = before
 
     @contextmanager
     def surviving(self, part: str) -> Iterator[list[str]]:
@@ -70,7 +114,7 @@ class Control:
             self.tell("notice", notices[0])
 
     def tell(self, level: Level, message: str) -> None:
-        if self._listener is not None:
+        if self._listener is not None and not self.clock.muted:
             self._listener(level, message)
 
 
@@ -79,6 +123,7 @@ def failure_notice(part: str, error: Exception) -> str:
     return f"{part} failed: {cause}"
 
 
+@cache
 def memory_bytes() -> int:
     """The machine's memory, or the container's limit if that is lower."""
     try:
@@ -95,3 +140,8 @@ def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def memory_share() -> int:
+    """The bytes that one stage may hold."""
+    return memory_bytes() // 8
