@@ -18,6 +18,7 @@ function(add_kernel name source)
 endfunction()
 
 add_kernel(scalar scalar_module.cpp)
+add_kernel(modular modular_module.cpp)
 add_kernel(portable paths_module.cpp)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
   add_kernel(avx2 paths_module.cpp -mavx2 -mfma)

@@ -1,0 +1,108 @@
+"""Rational numbers from their images modulo several primes. The result is a guess."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Generic, TypeVar
+
+from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.modular import Terms
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.staircases import Exponents, Spend
+
+Key = TypeVar("Key", bound=Hashable)
+
+_SPARE_BITS = 12  # a random residue passes for a fraction about once in 2^12 times
+_MOST_UNLUCKY = 5
+_GROWTH = 1.15  # of the modulus's length, from one try to the next
+
+
+class _Residues(Generic[Key]):
+    """Rows of numbers, modulo the product of the primes so far. A number that is absent is 0."""
+
+    def __init__(self, spend: Spend) -> None:
+        self._spend, self._modulus, self._tried = spend, 1, 0
+        self._rows: dict[Key, dict[Key, int]] = {}
+
+    def extend(self, prime: int, images: Mapping[Key, Mapping[Key, int]]) -> None:
+        modulus, inverse = self._modulus, pow(self._modulus, -1, prime)
+        for name, image in images.items():
+            row = self._rows.setdefault(name, {})
+            self._spend(len(image) * (6e-7 + 3e-10 * modulus.bit_length()))
+            for key in {**row, **image}:
+                before = row.get(key, 0)
+                row[key] = before + modulus * (
+                    (image.get(key, 0) - before % prime) * inverse % prime
+                )
+        self._modulus *= prime
+
+    def fractions(self) -> dict[Key, dict[Key, Fraction]] | None:
+        """None while the modulus is too short, or has hardly grown since the last try."""
+        modulus, found = self._modulus, dict[Key, dict[Key, Fraction]]()
+        if modulus.bit_length() < _GROWTH * self._tried:
+            return None
+        self._tried, bound = modulus.bit_length(), math.isqrt(modulus >> _SPARE_BITS)
+        for name, row in self._rows.items():
+            found[name], common = {}, 1
+            for key, residue in row.items():
+                # The numbers of a row share most of a denominator, and then need no search.
+                scaled = _fraction(residue * common % modulus, modulus, bound, self._spend)
+                if scaled is None or (common := common * scaled.denominator) > bound:
+                    return None
+                found[name][key] = Fraction(scaled.numerator, common)
+        return found
+
+
+def _fraction(residue: int, modulus: int, bound: int, spend: Spend) -> Fraction | None:
+    """The one with this residue whose two parts are within the bound, by Wang's method (1981)."""
+    (before, top), (earlier, bottom), bits = (modulus, residue), (0, 1), modulus.bit_length()
+    spend(4e-6 + 4e-12 * bits**2)
+    while top > bound:
+        quotient, rest = divmod(before, top)
+        (before, top), (earlier, bottom) = (top, rest), (bottom, earlier - quotient * bottom)
+        spend(4e-7 + 2e-10 * bits)
+    return Fraction(top, bottom) if abs(bottom) <= bound else None
+
+
+def lifted(
+    image: Callable[[int], Mapping[Key, Mapping[Key, int]] | None],
+    primes: Iterable[int],
+    spend: Spend,
+) -> dict[Key, dict[Key, Fraction]]:
+    """`image(p)` has named rows of residues. An unlucky prime gives other names, or None."""
+    by_names: dict[frozenset[Key], _Residues[Key]] = {}
+    unlucky = 0
+    for prime in primes:
+        if (rows := image(prime)) is None:
+            unlucky += 1
+        else:
+            residues = by_names.setdefault(frozenset(rows), _Residues(spend))
+            residues.extend(prime, rows)
+            if (fractions := residues.fractions()) is not None:
+                return fractions
+        if unlucky + len(by_names) > _MOST_UNLUCKY:
+            break
+    raise GaveUp
+
+
+def lifted_basis(
+    image: Callable[[int], Sequence[Terms]], primes: Iterable[int], spend: Spend
+) -> list[Polynomial]:
+    """`image(p)` is a reduced Gröbner basis modulo p."""
+
+    def by_lead(prime: int) -> dict[Exponents, dict[Exponents, int]]:
+        members = (dict(zip(own.monomials(), own.values.tolist())) for own in image(prime))
+        return {next(iter(terms)): terms for terms in members}
+
+    members = lifted(by_lead, primes, spend)
+    return [
+        Polynomial(
+            {
+                tuple(i for i, e in enumerate(m) for _ in range(e)): c
+                for m, c in members[lead].items()
+            }
+        ).primitive()
+        for lead in sorted(members, key=sum)
+    ]
