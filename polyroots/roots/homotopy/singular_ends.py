@@ -142,9 +142,10 @@ class SingularEnds:
         return balls if is_close(centre, point, error) else None
 
     def _multiplicity(self, system: BallSystem, root: Sequence[arb | acb], most: int) -> int | None:
-        self._control.spend(4 * most * self._verifier.balls.work)
         with working_precision(self._local_bits):
-            return precise_multiplicity(taylor_model(system, root, self._control), most)
+            return precise_multiplicity(
+                taylor_model(system, root, self._control), most, self._control
+            )
 
     @cached_property
     def _rounded(self) -> list[dict[Monomial, float]]:
@@ -155,8 +156,7 @@ class SingularEnds:
         ]
 
     def _rough_multiplicity(self, end: Vector, most: int, error: float) -> int | None:
-        self._control.spend(most * self._verifier.balls.work)
-        return multiplicity(self._rounded, end, most, error**0.5 / 30)
+        return multiplicity(self._rounded, end, most, error**0.5 / 30, self._control)
 
 
 def _is_real(point: Vector, tolerance: float) -> bool:
