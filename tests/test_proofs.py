@@ -9,7 +9,8 @@ import sympy
 from support import CIRCLE_AND_HYPERBOLA, ITS_ROOTS, SYSTEMS, assert_roots, command, parse
 
 from polyroots import InputError, find_real_roots, read_system
-from polyroots.algebra.ideals import Ideal, Ring
+from polyroots.algebra.ideals import Ideal
+from polyroots.algebra.rings import Ring
 from polyroots.control import Control
 
 BEYOND_THE_TRACKER = [1803, 1854]  # these have a real root near 1e47 and near 1e81

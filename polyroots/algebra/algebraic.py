@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from polyroots.algebra.polynomial import Monomial, Polynomial
+from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.algebra.real_roots import Interval, isolating_intervals, narrowed
 from polyroots.precision import working_precision
 
@@ -22,12 +23,30 @@ def _composed(outer: fmpq_poly, inner: fmpq_poly, modulus: fmpq_poly) -> fmpq_po
 
 @dataclass(frozen=True)
 class Conjugates:
-    """The points `coordinates`(t) over the roots t of the irreducible polynomial `minimal`."""
+    """The points `coordinates`(t) over the roots t of the irreducible polynomial `minimal`.
+
+    A `denominator`(t) divides each coordinate. It keeps the coefficients of a large set short
+    (Rouillier 1999). `same_points` needs sets that are `expanded`.
+    """
 
     minimal: fmpq_poly
     coordinates: Sequence[fmpq_poly]
     multiplicity: int
     form: Sequence[int | fmpq]  # t = Σ form·coordinates
+    denominator: fmpq_poly | None = None
+
+    def expanded(self) -> Conjugates:
+        """With no denominator."""
+        if self.denominator is None:
+            return self
+        minimal = self.minimal
+        inverse = (self.denominator % minimal).xgcd(minimal)[1]
+        coordinates = [c % minimal * inverse % minimal for c in self.coordinates]
+        return replace(self, coordinates=coordinates, denominator=None)
+
+    def is_zero(self, polynomial: fmpq_poly) -> bool:
+        """At these values of t. A remainder over the rationals would be far longer than this."""
+        return polynomial.numer().gcd(self.minimal.numer()).degree() > 0
 
     def projected(self, variables: int) -> Conjugates:
         """The first coordinates alone; the form must not use the others."""
@@ -41,7 +60,13 @@ class Conjugates:
         return images == [0, *other.coordinates]
 
     def value(self, polynomial: Polynomial) -> fmpq_poly:
-        """The polynomial at these points, as one in t. It is zero at one of them only if at all."""
+        """The polynomial at these points, as one in t. It is zero at one of them only if at all.
+
+        With a denominator it is that times an even power of it, which has the same sign.
+        """
+        if self.denominator is not None:
+            cleared = self._cleared(polynomial.terms, polynomial.degree + polynomial.degree % 2)
+            return fmpq_poly(0) if self.is_zero(cleared) else cleared
         total = fmpq_poly(0)
         table: dict[Monomial, fmpq_poly] = {(): fmpq_poly(1)}
         for monomial, coefficient in polynomial.terms.items():
@@ -52,6 +77,28 @@ class Conjugates:
             table[monomial] = product
             total += product * fmpq(coefficient.numerator, coefficient.denominator)
         return total
+
+    def _cleared(self, terms: Mapping[Monomial, Rational], degree: int) -> fmpq_poly:
+        """The terms times this power of the denominator, by Horner's rule."""
+        assert self.denominator is not None
+        total, by_first = fmpq_poly(0), defaultdict[int, dict[Monomial, Rational]](dict)
+        for monomial, c in terms.items():
+            if monomial:
+                by_first[monomial[0]][monomial[1:]] = c
+            else:
+                total = self.denominator**degree * fmpq(c.numerator, c.denominator)
+        for variable, rest in by_first.items():
+            total += self.coordinates[variable] * self._cleared(rest, degree - 1)
+        return total
+
+    def real_points(self, others: Sequence[fmpq_poly], bits: int) -> list[list[arb]]:
+        """Like `real_values`, for the coordinates and then the others."""
+        count = len(self.coordinates)
+        if self.denominator is None:
+            return self.real_values([*self.coordinates, *others], bits)
+        rows = self.real_values([self.denominator, *self.coordinates, *others], bits + 4)
+        with working_precision(bits + 32):
+            return [[*(x / below for x in row[:count]), *row[count:]] for below, *row in rows]
 
     @cached_property
     def _intervals(self) -> list[Interval]:
@@ -78,10 +125,14 @@ class Conjugates:
 
 @dataclass(frozen=True)
 class FiniteSet:
-    """t = Σ `form`·x takes a different value at each point."""
+    """t = Σ `form`·x takes a different value at each point.
+
+    Some power of each of `nilpotent` is in the points' ideal, and with them it has no multiplicity.
+    """
 
     form: Sequence[int]
     parts: Sequence[Conjugates]
+    nilpotent: Sequence[Polynomial] = ()
 
 
 def distinct(parts: Iterable[Conjugates]) -> list[Conjugates]:

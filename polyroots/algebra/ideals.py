@@ -1,136 +1,74 @@
-"""Gröbner bases over the rationals, by Buchberger's algorithm on FLINT's polynomials.
-
-Every polynomial made here lies in the ideal, whether or not the basis is finished. So a count of
-the monomials that no leading term divides is always an upper bound on the number of roots.
-"""
+"""Gröbner bases over the rationals, by Buchberger's algorithm on FLINT's polynomials."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpq, fmpq_mat, fmpz_mpoly
 
-from polyroots.algebra.polynomial import Polynomial
-from polyroots.control import Control
+from polyroots.algebra import staircases
+from polyroots.algebra.guided import guided_members
+from polyroots.algebra.rings import Divisors, Ring, lead_of, limbs, s_polynomial
+from polyroots.algebra.staircases import Exponents, divides
 
-Exponents = tuple[int, ...]
 MOST_ROOTS = 3000
-
-
-class GaveUp(Exception):
-    """The exact computation is over its budget, or met a case that it does not handle."""
-
-
-class Ring:
-    """Polynomials in `size` variables, with a budget. One more variable is kept as a marker."""
-
-    def __init__(self, size: int, work: float, control: Control) -> None:
-        self.size, self.control, self._end = size, control, control.work + work
-        self.context = fmpz_mpoly_ctx.get(("x", size + 1), "degrevlex")
-        *self.variables, self.marker = self.context.gens()
-
-    def resized(self, size: int) -> Ring:
-        """With another number of variables, on what is left of the budget."""
-        return Ring(size, self._end - self.control.work, self.control)
-
-    def spend(self, work: float) -> None:
-        self.control.spend(work)
-        if self.control.work > self._end:
-            raise GaveUp
-
-    def require(self, work: float) -> None:
-        """Spend ahead of a step that cannot be interrupted."""
-        if self.control.work + work > self._end or work > 3 * self.control.seconds_left() + 1:
-            raise GaveUp
-        self.spend(work)
-
-    def from_exact(self, polynomial: Polynomial) -> fmpz_mpoly:
-        """A positive multiple of the polynomial."""
-        terms = {}
-        for monomial, coefficient in polynomial.primitive().terms.items():
-            exponents = [0] * (self.size + 1)
-            for variable in monomial:
-                exponents[variable] += 1
-            terms[tuple(exponents)] = int(coefficient)
-        return self.context.from_dict(terms)
-
-    def to_exact(self, polynomial: fmpz_mpoly) -> Polynomial:
-        terms = polynomial.to_dict().items()
-        return Polynomial(
-            {tuple(i for i, e in enumerate(row) for _ in range(e)): int(c) for row, c in terms}
-        )
-
-    def factor(self, polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
-        """Over the rationals, since python-flint overflows in sorting long integer factors."""
-        self.spend(1e-4 + 2e-5 * len(polynomial))
-        rational = fmpq_mpoly_ctx.get(("x", self.size + 1), "degrevlex")
-        factors = rational.from_dict(polynomial.to_dict()).factor()[1]
-        return [
-            (self.context.from_dict({e: c.p for e, c in factor.to_dict().items()}), int(exponent))
-            for factor, exponent in factors
-        ]
-
-    def adopt(self, polynomial: fmpz_mpoly) -> fmpz_mpoly:
-        """A polynomial of a smaller ring."""
-        extra = (0,) * (self.size + 1 - polynomial.context().nvars())
-        return self.context.from_dict({(*e, *extra): c for e, c in polynomial.to_dict().items()})
-
-
-def _divides(small: Exponents, large: Exponents) -> bool:
-    return all(map(int.__le__, small, large))
+_UNGUIDED_WORK = 0.003
+_UNGUIDED_GROWTH = 8  # of the coefficients' length
 
 
 def _lcm(left: Exponents, right: Exponents) -> Exponents:
     return tuple(map(max, left, right))
 
 
-def _remainder(polynomial: fmpz_mpoly, divisors: fmpz_mpoly_vec) -> fmpz_mpoly:
-    return polynomial.reduction_primitive_part(divisors)  # type: ignore[attr-defined]
-
-
-def _limbs(polynomial: fmpz_mpoly) -> int:
-    return (
-        1 + int(max(polynomial.coefficient(k).bit_length() for k in (0, len(polynomial) - 1))) // 64
-    )
+def _monomial_order(polynomial: fmpz_mpoly) -> tuple[int, list[int]]:
+    lead = lead_of(polynomial)
+    return sum(lead), [-exponent for exponent in reversed(lead)]
 
 
 class Ideal:
-    """With `enough`, work stops once the leading terms leave only that many monomials."""
+    """Every S-polynomial of `basis` that Buchberger's criteria leave has been reduced to zero."""
 
-    def __init__(
-        self, ring: Ring, generators: Iterable[fmpz_mpoly], enough: int | None = None
-    ) -> None:
-        self.ring = ring
+    def __init__(self, ring: Ring, generators: Iterable[fmpz_mpoly]) -> None:
+        self.ring, self.generators = ring, [g for g in generators if g != 0]
+        if not self._complete(self.generators, None):
+            self._complete(self.generators, guided_members(ring, self.generators))
+
+    def _complete(
+        self, generators: Sequence[fmpz_mpoly], guided: Sequence[fmpz_mpoly] | None
+    ) -> bool:
+        """From the start. With no `guided` members it ends early, if it is not soon done."""
         self._all: list[tuple[Exponents, fmpz_mpoly]] = []
         self._active: list[int] = []
         self._pairs: list[tuple[int, Exponents, int, int]] = []
-        self._divisors = fmpz_mpoly_vec([], ring.context)
-        self._terms = self._length = 1
-        waiting = sorted((g for g in generators if g != 0), key=lambda g: -g.total_degree())
+        self._divisors, control = Divisors(self.ring, []), self.ring.control
+        longest = _UNGUIDED_GROWTH * max(map(limbs, generators), default=1)
+        end = control.work + _UNGUIDED_WORK
+        for member in sorted(guided or (), key=_monomial_order):
+            self._add(self.reduce(member))
+        waiting = sorted(generators, key=_monomial_order, reverse=True)
         while (waiting or self._pairs) and not self.is_everything:
-            self._pairs.sort(reverse=True)
             if waiting and (not self._pairs or waiting[-1].total_degree() <= self._pairs[-1][0]):
                 candidate = waiting.pop()
             else:
                 _, _, left, right = self._pairs.pop()
-                candidate = self._all[left][1].spoly(self._all[right][1])  # type: ignore[attr-defined]
+                candidate = s_polynomial(self._all[left][1], self._all[right][1])
             if (remainder := self.reduce(candidate)) != 0:
+                if guided is None and (control.work > end or limbs(remainder) > longest):
+                    return False
                 self._add(remainder)
-                if enough is not None and self.staircase(enough) is not None:
-                    break
+        return True
 
     @property
     def basis(self) -> list[fmpz_mpoly]:
         return [self._all[k][1] for k in self._active]
 
     @property
-    def _leads(self) -> list[Exponents]:
+    def leads(self) -> list[Exponents]:
         return [self._all[k][0] for k in self._active]
 
     @property
     def is_everything(self) -> bool:
-        return any(not any(lead) for lead in self._leads)
+        return bool(self._all) and not any(self._all[-1][0])
 
     def shortest_generators(self, generators: Sequence[fmpz_mpoly]) -> list[fmpz_mpoly]:
         """These generators of the ideal, or its basis if that has fewer members."""
@@ -138,23 +76,32 @@ class Ideal:
 
     def reduce(self, polynomial: fmpz_mpoly) -> fmpz_mpoly:
         """A nonzero multiple of the remainder."""
-        if polynomial == 0:
-            return polynomial
-        if not self._active:
-            return polynomial.primitive()[1]
-        terms = max(self._terms, len(polynomial))
-        steps = min(terms, 4 * len(self._active) + 10)
-        self.ring.require(3e-5 + 2e-8 * terms * steps * (1 + (self._length * steps / 20) ** 1.3))
-        return _remainder(polynomial, self._divisors)
+        return self._divisors.reduce(polynomial)
+
+    def has_power(self, polynomial: fmpz_mpoly, highest: int) -> bool:
+        """Whether some power up to this one is in the ideal. It is then 0 at each of its zeros."""
+        power = base = self.reduce(polynomial)
+        for _ in range(1, highest):
+            if power == 0:
+                break
+            self.ring.require(5e-8 * len(power) * len(base) * limbs(power) * limbs(base) ** 0.5)
+            power = self.reduce(power * base)
+        return power == 0
+
+    def scaled_remainder(self, polynomial: fmpz_mpoly) -> tuple[fmpz_mpoly, int]:
+        """A multiple of the remainder, and by what. The marker's coefficient shows that."""
+        marked = self.reduce(polynomial + self.ring.marker)
+        scale = marked[(0,) * self.ring.size + (1,)]
+        return marked - scale * self.ring.marker, int(scale)
 
     def _add(self, polynomial: fmpz_mpoly) -> None:
         """Gebauer and Möller's update, which drops the pairs that would reduce to zero."""
-        lead, index = tuple(map(int, polynomial.monomial(0)[:-1])), len(self._all)
+        lead, index = lead_of(polynomial)[:-1], len(self._all)
         self._all.append((lead, polynomial))
         self._pairs = [
             (degree, lcm, i, j)
             for degree, lcm, i, j in self._pairs
-            if not _divides(lead, lcm)
+            if not divides(lead, lcm)
             or lcm in (_lcm(lead, self._all[i][0]), _lcm(lead, self._all[j][0]))
         ]
         fresh = []
@@ -163,56 +110,26 @@ class Ideal:
             fresh.append((sum(lcm), sum(lcm) < sum(lead) + sum(self._all[k][0]), lcm, k))
         minimal: list[Exponents] = []
         for degree, shares_a_variable, lcm, k in sorted(fresh):
-            if not any(_divides(other, lcm) for other in minimal):
+            if not any(divides(other, lcm) for other in minimal):
                 minimal.append(lcm)
                 self._pairs += [(degree, lcm, k, index)] if shares_a_variable else []
-        self._active = [k for k in self._active if not _divides(lead, self._all[k][0])] + [index]
+        self._pairs.sort(reverse=True)
+        self._active = [k for k in self._active if not divides(lead, self._all[k][0])] + [index]
         # Reduced tails keep the coefficients as short as they can be.
-        only_new = fmpz_mpoly_vec([polynomial], self.ring.context)
+        only_new = Divisors(self.ring, [polynomial])
         for k in self._active[:-1]:
             own_lead, member = self._all[k]
             if sum(own_lead) >= sum(lead) and member[(*lead, 0)] != 0:
-                self.ring.spend(1e-5 + 1e-7 * len(member) * _limbs(member) ** 1.4)
-                self._all[k] = own_lead, _remainder(member, only_new)
+                self._all[k] = own_lead, only_new.reduce(member)
         basis = sorted(self.basis, key=lambda p: (p.total_degree(), len(p)))
-        self._divisors = fmpz_mpoly_vec(basis, self.ring.context)
-        self._terms, self._length = max(map(len, basis)), max(map(_limbs, basis))
-        self.ring.spend(1e-4 + 3e-6 * len(self._pairs) + 1.5e-5 * len(basis))
+        self._divisors = Divisors(self.ring, basis)
+        self.ring.spend(5e-5 + 1e-6 * len(self._pairs) + 1e-5 * len(basis))
 
     def staircase(self, most: int = MOST_ROOTS) -> list[Exponents] | None:
-        """The monomials that no leading term divides, 1 first; None if there are over `most`."""
-        size, leads = self.ring.size, self._leads
-        if self.is_everything:
-            return []
-        if len({lead.index(max(lead)) for lead in leads if sum(lead) == max(lead)}) < size:
-            return None
-        found, corners = {(0,) * size: None}, set(leads)
-        level = list(found)
-        while level:
-            above = dict.fromkeys(
-                (*m[:i], m[i] + 1, *m[i + 1 :]) for m in level for i in range(size)
-            )
-            level = [
-                m
-                for m in above
-                if m not in corners
-                and all((*m[:i], e - 1, *m[i + 1 :]) in found for i, e in enumerate(m) if e)
-            ]
-            found |= dict.fromkeys(level)
-            self.ring.spend(3e-6 * len(above))
-            if len(found) > most:
-                return None
-        return list(found) if len(found) <= most else None
+        return staircases.staircase(self.leads, self.ring.size, most, self.ring.spend)
 
     def dimension(self) -> int:
-        """Of the complex solution set; −1 if it is empty."""
-        supports = [{i for i, e in enumerate(lead) if e} for lead in self._leads]
-        for count in range(self.ring.size + 1):
-            for chosen in combinations(range(self.ring.size), count):
-                self.ring.spend(2e-6)
-                if all(support.intersection(chosen) for support in supports):
-                    return self.ring.size - count
-        return -1
+        return staircases.dimension(self.leads, self.ring.size, self.ring.spend)
 
     def multiplications(self, staircase: Sequence[Exponents]) -> list[fmpq_mat]:
         """For each variable, the matrix whose columns are its products with the staircase."""
@@ -225,14 +142,11 @@ class Ideal:
             for column, monomial in enumerate(staircase):
                 product = (*monomial[:i], monomial[i] + 1, *monomial[i + 1 :])
                 if product not in remainders:
-                    # The marker's coefficient shows by what the remainder has been multiplied.
-                    marked = self.reduce(ring.context.from_dict({(*product, 0): 1}) + ring.marker)
-                    scale = fmpq(marked[(0,) * ring.size + (1,)])
-                    terms = zip(marked.monoms(), marked.coeffs())
+                    rest, scale = self.scaled_remainder(ring.context.from_dict({(*product, 0): 1}))
                     remainders[product] = [
-                        (place[tuple(map(int, e[:-1]))], c / scale) for e, c in terms if not e[-1]
+                        (place[tuple(map(int, e[:-1]))], fmpq(c, scale)) for e, c in rest.terms()
                     ]
-                    ring.spend(5e-6 * len(marked))
+                    ring.spend(5e-6 * len(rest))
                 for row, value in remainders[product]:
                     matrix[row, column] = value
         return matrices

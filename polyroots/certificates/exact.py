@@ -15,10 +15,15 @@ def write_finite(solutions: FiniteSet) -> dict[str, Any]:
         {
             "minimal": [str(c) for c in part.minimal.coeffs()],
             "coordinates": [[str(c) for c in p.coeffs()] for p in part.coordinates],
+            "denominator": part.denominator and [str(c) for c in part.denominator.coeffs()],
         }
         for part in solutions.parts
     ]
-    return {"form": [int(weight) for weight in solutions.form], "parts": parts}
+    return {
+        "form": [int(weight) for weight in solutions.form],
+        "parts": parts,
+        "nilpotent": [*map(write_polynomial, solutions.nilpotent)],
+    }
 
 
 def write_extrema(extrema: ExactExtrema) -> dict[str, Any]:
@@ -44,7 +49,7 @@ def write_extrema(extrema: ExactExtrema) -> dict[str, Any]:
 
 def _survey(survey: Survey) -> dict[str, Any]:
     strata = [[list(active), _step(step)] for active, step in survey.strata.items()]
-    return {"height": write_distance(survey.height), "strata": strata}
+    return {"height": survey.height and write_distance(survey.height), "strata": strata}
 
 
 def _step(step: Step) -> dict[str, Any]:
@@ -63,4 +68,5 @@ def _step(step: Step) -> dict[str, Any]:
                 "off": _step(step.off),
             }
         case Critical():
-            return {"step": "critical", "rank": step.rank, "rest": _step(step.rest)}
+            charts = [[*map(write_polynomial, rows)] for rows in step.charts]
+            return {"step": "critical", "charts": charts, "rest": _step(step.rest)}

@@ -34,12 +34,14 @@ class OnAndOff:
 
 @dataclass(frozen=True)
 class Critical:
-    """The Jacobian's minors of size `rank` + 1 are in I, so V is smooth where it has that rank.
+    """A chart's polynomials are in I, as are the minors of their gradients and any generator's.
 
-    At an extremum they then still vanish with the height's gradient as one more row.
+    So V is smooth where their gradients are independent. At an extremum the minors then also vanish
+    with the height's gradient. With no height, a chart has fewer polynomials than there are
+    variables, and at an isolated point its own minors vanish.
     """
 
-    rank: int
+    charts: Sequence[Sequence[Polynomial]]
     rest: Step
 
 
@@ -50,11 +52,12 @@ Step = FiniteSet | Factored | OnAndOff | Critical
 class Survey:
     """The extrema of `height` where the equations and the `closed` conditions hold.
 
-    `strata` has a tree for each set of those conditions that may hold with equality. If `lifted`,
-    the inverse of the strict conditions' product is one more variable.
+    With no height it has only the isolated points. `strata` has a tree for each set of those
+    conditions that may hold with equality. If `lifted`, the inverse of the strict conditions'
+    product is one more variable.
     """
 
-    height: Distance
+    height: Distance | None
     closed: Sequence[int]
     lifted: bool
     strata: Mapping[tuple[int, ...], Step]

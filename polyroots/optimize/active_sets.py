@@ -13,8 +13,8 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
+from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.constants import enclose, to_ball
-from polyroots.algebra.ideals import GaveUp
 from polyroots.algebra.least_norm import matrix_of
 from polyroots.algebra.polynomial import Polynomial, log2_magnitude
 from polyroots.algebra.system import System

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.constants import Constant
-from polyroots.algebra.ideals import GaveUp, Ideal, Ring
+from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.linear import independent
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.rings import Ring
 from polyroots.algebra.system import System
 from polyroots.control import Control
 

@@ -11,13 +11,15 @@ from typing import Any
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from polyroots.algebra.algebraic import Conjugates
-from polyroots.algebra.ideals import GaveUp, Ideal, Ring
+from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rational_form import RationalForm, fails
+from polyroots.algebra.rings import Ring
 from polyroots.certificates.checker.points import Box, Points, RealPoint
 from polyroots.certificates.checker.report import Refuted, Unproved
 from polyroots.certificates.checker.shown import Shown
-from polyroots.certificates.encoding import read_numbers
+from polyroots.certificates.encoding import read_numbers, read_polynomial
 from polyroots.control import Control
 
 _WORK = 1000.0
@@ -41,7 +43,7 @@ def replay_finite(points: Points, proof: Any, boxes: Sequence[Box]) -> Shown:
     form = rational_form(points)
     parts = read_parts(proof, form.size, form.equations)
     with ring_of(form.size) as ring:
-        require_no_other(Ideal(ring, map(ring.from_exact, form.equations)), parts)
+        require_no_other(Ideal(ring, map(ring.from_exact, form.equations)), parts, proof)
     count = sum(part.minimal.degree() for part in parts)
     found = [own_point(points, point) for point in real_points(form, parts, bits_for(boxes))]
     return Shown(found, f"exact algebra finds {count} complex roots")
@@ -65,9 +67,19 @@ def read_parts(record: Any, size: int, equations: Sequence[Polynomial]) -> list[
         minimal = _univariate(own["minimal"])
         if [e for _, e in minimal.factor()[1]] != [1] or len(own["coordinates"]) != size:
             raise Refuted("an algebraic number's polynomial is not irreducible")
-        part = Conjugates(minimal, [_univariate(c) % minimal for c in own["coordinates"]], 0, form)
-        parameter = sum((w * c for w, c in zip(form, part.coordinates)), fmpq_poly([0, -1]))
-        if parameter % minimal != 0 or any(minimal.gcd(other.minimal) != 1 for other in parts):
+        coordinates, below = [*map(_univariate, own["coordinates"])], own.get("denominator")
+        if below is None:
+            part = Conjugates(minimal, [c % minimal for c in coordinates], 0, form)
+        else:
+            part = Conjugates(minimal, coordinates, 0, form, _univariate(below))
+            part = replace(part, coordinates=[c * int(not part.is_zero(c)) for c in coordinates])
+        denominator = fmpq_poly(1) if part.denominator is None else part.denominator
+        if part.is_zero(denominator):
+            raise Refuted("an algebraic point's denominator is zero")
+        parameter = sum(
+            (w * c for w, c in zip(form, coordinates)), fmpq_poly([0, -1]) * denominator
+        )
+        if not part.is_zero(parameter) or any(minimal.gcd(other.minimal) != 1 for other in parts):
             raise Refuted("the linear form does not tell the roots apart")
         if any(part.value(equation) != 0 for equation in equations):
             raise Refuted("an algebraic point does not solve the equations")
@@ -80,9 +92,10 @@ def real_points(form: RationalForm, parts: Sequence[Conjugates], bits: int) -> l
     found = []
     for part in parts:
         conditions = [part.value(c.polynomial) for c in form.conditions]
-        rational = ((i, c[0]) for i, c in enumerate(part.coordinates) if c.degree() < 1)
+        highest = 0 if part.denominator is None else -1
+        rational = ((i, c[0]) for i, c in enumerate(part.coordinates) if c.degree() <= highest)
         exact = {i: Fraction(int(c.p), int(c.q)) for i, c in rational}
-        for row in part.real_values([*part.coordinates, *conditions], bits):
+        for row in part.real_points(conditions, bits):
             signs = [int(v > 0) - int(v < 0) for v in row[form.size :]]
             found.append(
                 RealPoint(row[: form.size], not fails(form.conditions, signs), signs, exact)
@@ -96,12 +109,22 @@ def own_point(points: Points, point: RealPoint) -> RealPoint:
     return replace(point, balls=point.balls[:count], signs=point.signs[:conditions])
 
 
-def require_no_other(ideal: Ideal, parts: Sequence[Conjugates]) -> None:
-    """The rank of Hermite's trace form is the number of distinct complex roots."""
+def require_no_other(ideal: Ideal, parts: Sequence[Conjugates], record: Any) -> None:
+    """The rank of Hermite's trace form is the number of distinct complex roots.
+
+    Polynomials that have a power in the ideal may be added first, which makes that cheap.
+    """
     listed = sum(part.minimal.degree() for part in parts)
     if ideal.dimension() > 0:
         raise Refuted("there are infinitely many complex roots")
-    if ideal.ring.size == 1 and not ideal.is_everything:
+    ring = ideal.ring
+    if more := [
+        ring.from_exact(read_polynomial(p, ring.size)) for p in record.get("nilpotent", ())
+    ]:
+        if not all(ideal.has_power(p, len(ideal.staircase() or ())) for p in more):
+            raise Refuted("a polynomial of the proof is not zero at every root")
+        ideal = Ideal(ring, [*more, *ideal.basis])
+    if ring.size == 1 and not ideal.is_everything:
         distinct = sum(int(f.total_degree()) for f, _ in ideal.basis[0].factor_squarefree()[1])
     elif (staircase := ideal.staircase()) is None:
         raise GaveUp

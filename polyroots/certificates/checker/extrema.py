@@ -13,10 +13,11 @@ from flint import fmpz_mpoly
 
 from polyroots.algebra.algebraic import Conjugates, distinct
 from polyroots.algebra.constants import to_ball
-from polyroots.algebra.ideals import Ideal, Ring
-from polyroots.algebra.minors import jacobian_minors
+from polyroots.algebra.ideals import Ideal
+from polyroots.algebra.minors import Minors
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rational_form import RationalForm
+from polyroots.algebra.rings import Ring
 from polyroots.certificates.checker.algebra import (
     bits_for,
     own_point,
@@ -28,7 +29,7 @@ from polyroots.certificates.checker.algebra import (
 )
 from polyroots.certificates.checker.points import Box, Points, RealPoint
 from polyroots.certificates.checker.report import Refuted
-from polyroots.certificates.checker.shown import Shown
+from polyroots.certificates.checker.shown import Shown, not_finite
 from polyroots.certificates.encoding import (
     read_distance,
     read_number,
@@ -44,7 +45,8 @@ _LARGEST_EXPONENT = 10_000
 
 def replay_extrema(points: Points, proof: Any, boxes: Sequence[Box]) -> Shown:
     form, bits = rational_form(points), bits_for(boxes)
-    parts = _survey(form, proof["survey"], form.closed)
+    isolated_only = proof["survey"]["height"] is None
+    parts = _survey(form, proof["survey"], form.closed, isolated_only=isolated_only)
     real = real_points(form, parts, bits)
 
     def roots_beyond(others: Sequence[Conjugates]) -> list[RealPoint]:
@@ -66,14 +68,14 @@ def replay_extrema(points: Points, proof: Any, boxes: Sequence[Box]) -> Shown:
             raise Refuted("a singular root is not shown to be isolated")
 
     beyond = (
-        roots_beyond(read_parts(proof["beyond"], form.size, form.equations))
+        roots_beyond([p.expanded() for p in read_parts(proof["beyond"], form.size, form.equations)])
         if proof["beyond"]
         else []
     )
     return Shown(
         [own_point(points, point) for point in real],
-        "the extrema of a distance, by exact algebra",
-        finite,
+        f"the {'singular points' if isolated_only else 'extrema of a distance'}, by exact algebra",
+        not_finite if isolated_only else finite,
         "a root is no extremum of a distance" if beyond else None,
         [own_point(points, point) for point in beyond],
     )
@@ -96,11 +98,18 @@ def _point_alone_in(form: RationalForm, sphere: Any, real: Sequence[RealPoint], 
 
 
 def _survey(
-    form: RationalForm, record: Any, closed: Sequence[int], lifted: bool = False
+    form: RationalForm,
+    record: Any,
+    closed: Sequence[int],
+    lifted: bool = False,
+    isolated_only: bool = False,
 ) -> list[Conjugates]:
-    """Points that include each local extremum of the height, where these conditions hold."""
+    """Points that include each local extremum of the height, where these conditions hold.
+
+    A survey that is `isolated_only` has no height, and need not meet each part of the set.
+    """
     whole = form.lifted() if lifted else form
-    height = read_distance(record["height"], whole.size).polynomial
+    height = None if isolated_only else read_distance(record["height"], whole.size).polynomial
     strata = {tuple(active): step for active, step in record["strata"]}
     parts: list[Conjugates] = []
     waiting: list[tuple[int, ...]] = [()]
@@ -120,7 +129,7 @@ def _survey(
 
 
 def _step(
-    ring: Ring, generators: list[fmpz_mpoly], height: Polynomial, step: Any
+    ring: Ring, generators: list[fmpz_mpoly], height: Polynomial | None, step: Any
 ) -> list[Conjugates]:
     ideal, kind = (
         Ideal(ring, generators),
@@ -130,8 +139,8 @@ def _step(
         parts = read_parts(
             step, ring.size, [ring.to_exact(g) for g in ideal.shortest_generators(generators)]
         )
-        require_no_other(ideal, parts)
-        return parts
+        require_no_other(ideal, parts, step)
+        return [part.expanded() for part in parts]
     generators = ideal.shortest_generators(generators)
 
     def read(polynomial: Any) -> fmpz_mpoly:
@@ -150,8 +159,16 @@ def _step(
         off = [*map(larger.adopt, generators), larger.adopt(divisor) * larger.variables[-1] - 1]
         on = _step(ring, [*generators, divisor], height, step["on"])
         return on + _step(larger, off, height, step["off"])
-    size = int(step["rank"]) + 1
-    if size < 1 or next(jacobian_minors(ideal, generators, size), None) is not None:
-        raise Refuted("the Jacobian's rank is higher than the proof says")
-    critical = jacobian_minors(ideal, [ring.from_exact(height), *generators], size)
+    critical = []
+    for chart in step["charts"]:
+        minors = Minors.of(ideal, map(read, chart))
+        if any(ideal.reduce(row) != 0 for row in minors.rows):
+            raise Refuted("a row of the Jacobian does not follow from the equations")
+        if any(minors.with_row(generator).by_columns for generator in generators):
+            raise Refuted("the Jacobian's rank is higher than the proof says")
+        if height is None and len(minors.rows) >= ring.size:
+            raise Refuted("a regular root is passed over")
+        critical += (
+            minors if height is None else minors.with_row(ring.from_exact(height))
+        ).nonzero()
     return _step(ring, [*generators, *critical], height, step["rest"])

@@ -11,12 +11,14 @@ from collections.abc import Sequence
 from flint import fmpz_mpoly
 
 from polyroots.algebra.algebraic import FiniteSet
-from polyroots.algebra.ideals import GaveUp, Ideal, Ring
-from polyroots.algebra.minors import jacobian_minors
+from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.ideals import Ideal
+from polyroots.algebra.minors import Minors, simplicity
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rational_form import RationalForm
+from polyroots.algebra.rings import Ring
 from polyroots.claims.surveys import Critical, Factored, OnAndOff, Step
-from polyroots.roots.exact.finite import solve_finite
+from polyroots.roots.exact.finite import expanded, solve_finite
 
 
 class SpecialHeight(GaveUp):
@@ -27,7 +29,7 @@ def extrema_by_strata(
     ring: Ring,
     system: RationalForm,
     closed: Sequence[int],
-    height: Polynomial,
+    height: Polynomial | None,
     independent: int,
 ) -> dict[tuple[int, ...], Step]:
     """A tree for each set of the `closed` conditions that may hold with equality.
@@ -48,11 +50,11 @@ def extrema_by_strata(
 
 
 def _extrema(
-    ring: Ring, generators: Sequence[fmpz_mpoly], height: Polynomial, independent: int
+    ring: Ring, generators: Sequence[fmpz_mpoly], height: Polynomial | None, independent: int
 ) -> Step:
     ideal = Ideal(ring, generators)
     if (dimension := ideal.dimension()) <= 0:
-        return solve_finite(ideal, ring.size - independent)
+        return expanded(solve_finite(ideal, ring.size - independent), ring)
     generators = ideal.shortest_generators(generators)
 
     def with_equations(*more: fmpz_mpoly) -> Step:
@@ -70,18 +72,37 @@ def _extrema(
             exact = [(ring.to_exact(factor), exponent) for factor, exponent in factors]
             return Factored(exact, [with_equations(factor) for factor, _ in factors])
 
-    # A larger minor is zero on the components of top dimension, so it parts them from the rest.
-    rank = ring.size - dimension
-    if (minor := _simplest(list(jacobian_minors(ideal, generators, rank + 1)))) is not None:
-        return split_at(minor)
-    while (minor := next(jacobian_minors(ideal, generators, rank), None)) is None:
-        rank -= 1  # the components are multiple
-    if critical := list(jacobian_minors(ideal, [ring.from_exact(height), *generators], rank + 1)):
-        return Critical(rank, with_equations(*critical))
-    if Ideal(ring, [*generators, minor]).is_everything:
+    order = sorted(generators, key=simplicity)
+    minors = _chart(ideal, order, ring.size - dimension)
+    # Such a minor is zero on the components of top dimension, so it parts them from the rest.
+    if len(minors.rows) > ring.size - dimension:
+        return split_at(minors.nonzero()[0])
+    if height is None:
+        # Each chart fails at some smooth points too, but few of them are common to all.
+        others = [_chart(ideal, own, len(minors.rows)) for own in _other_orders(order, minors.rows)]
+        charts = [minors, *(own for own in others if len(own.rows) <= len(minors.rows))]
+        singular = [minor for chart in charts for minor in chart.nonzero()]
+        return Critical([[*map(ring.to_exact, c.rows)] for c in charts], with_equations(*singular))
+    if critical := minors.with_row(ring.from_exact(height)).nonzero():
+        return Critical([[*map(ring.to_exact, minors.rows)]], with_equations(*critical))
+    if Ideal(ring, [*generators, minors.nonzero()[0]]).is_everything:
         raise SpecialHeight
-    return split_at(minor)
+    return split_at(minors.nonzero()[0])
 
 
-def _simplest(polynomials: list[fmpz_mpoly]) -> fmpz_mpoly | None:
-    return min(polynomials, key=lambda p: (p.total_degree(), len(p)), default=None)
+def _chart(ideal: Ideal, generators: Sequence[fmpz_mpoly], most: int) -> Minors:
+    """Each generator in turn is taken if it leaves some minor. It ends with one over `most`."""
+    minors = Minors.of(ideal)
+    for generator in generators:
+        if len(minors.rows) <= most and (wider := minors.with_row(generator)).by_columns:
+            minors = wider
+    return minors
+
+
+def _other_orders(
+    generators: Sequence[fmpz_mpoly], chosen: Sequence[fmpz_mpoly]
+) -> list[list[fmpz_mpoly]]:
+    """Of those of one degree, the ones that were not chosen come first."""
+    if len(generators) == len(chosen):
+        return []
+    return [sorted(generators, key=lambda g: (g.total_degree(), g in chosen))]

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from flint import fmpq_mat, fmpq_poly, fmpz_mpoly
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpq, fmpq_poly, fmpz_mpoly, nmod_poly
 
 from polyroots.algebra.algebraic import Conjugates, FiniteSet
-from polyroots.algebra.ideals import GaveUp, Ideal, Ring
+from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.ideals import Ideal
+from polyroots.algebra.lifting import lifted, lifted_basis
+from polyroots.algebra.modular import IntegerTerms, ModularIdeal, Terms, primes
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.rings import Ring
+from polyroots.roots.exact.witnesses import Multiplication, radical, square_free
 
-_FORMS = 12
-
-
-def _height(matrices: list[fmpq_mat]) -> int:
-    return max(int(matrix.numer_denom()[1].bit_length()) for matrix in matrices) + 8
-
-
-def _charge(ring: Ring, size: int, bits: int) -> None:
-    """Characteristic polynomials, a Krylov solve and root isolation, on growing numbers."""
-    ring.require(
-        1e-3 + 2e-6 * ring.size * size**2 + 3e-11 * size**3.5 * (size * bits / 64 + 20) ** 1.3
-    )
+_FORMS = 14
+_MOST_EXPANDED = 8  # conjugates that are written with no denominator
 
 
 def solve_univariate(ring: Ring, polynomial: fmpz_mpoly) -> FiniteSet:
@@ -41,59 +42,107 @@ def solve_finite(ideal: Ideal, dependent: int = 0) -> FiniteSet:
         return solve_univariate(ring, ideal.basis[0])
     if (staircase := ideal.staircase()) is None:
         raise GaveUp
-    full = radical = ideal.multiplications(staircase)
-    is_radical = False
+    nilpotent = _radical(ideal) if len(staircase) > 1 else []
+    if not all(ideal.has_power(ring.from_exact(p), len(staircase)) for p in nilpotent):
+        raise GaveUp
+    simple = Ideal(ring, [*map(ring.from_exact, nilpotent), *ideal.basis]) if nilpotent else ideal
+    form, parts = _parametrized(simple, ring.size - dependent)
+    if nilpotent:
+        counts = _multiplicities(ideal, form, [part.minimal for part in parts])
+        parts = [replace(part, multiplicity=count) for part, count in zip(parts, counts)]
+    return FiniteSet(form, parts, nilpotent)
+
+
+def expanded(solutions: FiniteSet, ring: Ring) -> FiniteSet:
+    """With no denominators, which makes the coefficients longer by the number of points."""
+    for part in solutions.parts:
+        if part.denominator is not None:
+            size, words = part.minimal.degree(), 1 + part.denominator.numer().height_bits() / 64
+            ring.require(3e-9 * len(part.coordinates) * size**2 * (size * words) ** 1.3)
+    return replace(solutions, parts=[part.expanded() for part in solutions.parts])
+
+
+def _images(ideal: Ideal) -> Callable[[int], ModularIdeal]:
+    shortest = min(ideal.generators, ideal.basis, key=lambda own: sum(map(len, own)))
+    terms = IntegerTerms(shortest, ideal.ring.size, ideal.ring.spend)
+    return lambda prime: ModularIdeal(*terms.modulo(prime))
+
+
+def _radical(ideal: Ideal) -> list[Polynomial]:
+    """A guess at its generators, or none if the ideal is its own."""
+    random, modulo = np.random.default_rng(0), _images(ideal)
+
+    def image(prime: int) -> list[Terms]:
+        whole = modulo(prime)
+        return [] if (simple := radical(whole, random)) is whole else simple.basis
+
+    return lifted_basis(image, primes(ideal.basis), ideal.ring.spend)
+
+
+def _parametrized(ideal: Ideal, independent: int) -> tuple[list[int], list[Conjugates]]:
+    """A form, and all the zeros of a radical ideal. They are guessed modulo primes.
+
+    The guess is then shown to be as many distinct zeros as the ideal can have.
+    """
+    ring, modulo, count = ideal.ring, _images(ideal), len(ideal.staircase() or ())
+    form = _separating_form(modulo(next(primes(ideal.basis))), independent)
+
+    def image(prime: int) -> dict[int, dict[int, int]] | None:
+        product = Multiplication(modulo(prime), np.array(form) % prime)
+        own = product.characteristic
+        if own.degree() != count or not product.variables:
+            return None
+        rows = [own, *(x * own.derivative() % own for x in product.variables)]
+        return {k: dict(enumerate(map(int, row.coeffs()))) for k, row in enumerate(rows)}
+
+    rows = lifted(image, primes(ideal.basis), ring.spend).values()
+    whole, *tops = (
+        fmpq_poly([fmpq(c.numerator, c.denominator) for _, c in sorted(row.items())])
+        for row in rows
+    )
+    words, below = 1 + whole.numer().height_bits() / 64, whole.derivative()
+    ring.require(1e-4 + 3e-8 * count**2 * (words + count / 8))
+    parameter = sum((w * top for w, top in zip(form, tops)), fmpq_poly([0, -1]) * below)
+    parts, equations = [], [*map(ring.to_exact, ideal.shortest_generators(ideal.generators))]
+    for factor, exponent in whole.factor()[1]:
+        part = Conjugates(factor, tops, 1, form, below)
+        if exponent > 1 or not part.is_zero(parameter):
+            raise GaveUp
+        if factor.degree() <= _MOST_EXPANDED:
+            part = part.expanded()
+        else:
+            part = replace(part, coordinates=[c * int(not part.is_zero(c)) for c in tops])
+        for equation in equations:
+            size = factor.degree() * (equation.degree if part.denominator else 1) ** 2
+            ring.require(len(equation.terms) * (5e-6 + 1e-7 * size * words))
+            if part.value(equation) != 0:
+                raise GaveUp
+        parts.append(part)
+    return form, parts
+
+
+def _separating_form(ideal: ModularIdeal, independent: int) -> list[int]:
+    """In the first variables. Small weights keep the coefficients short."""
+    size, prime = ideal.ring.size, ideal.ring.prime
     for attempt in range(_FORMS):
-        _charge(ring, len(staircase), _height(radical))
-        form = [
-            (attempt + 2) ** (i % 5) * (-1) ** (i // 2) + i * (attempt + 1) // 2
-            for i in range(ring.size)
-        ]
-        form[ring.size - dependent :] = [0] * dependent
-        characteristic = _combined(form, radical).charpoly()
-        if characteristic.gcd(characteristic.derivative()).degree() == 0:
-            coordinates = _coordinates(_combined(form, radical), radical)
-            whole = characteristic if radical is full else _combined(form, full).charpoly()
-            parts = [
-                Conjugates(f, [c % f for c in coordinates], count, form)
-                for f, count in whole.factor()[1]
-            ]
-            return FiniteSet(form, parts)
-        if not is_radical:
-            radical, is_radical = _radical(ideal, full), True
+        form = [(attempt + 1) ** (i % 5) * (-1) ** (i // 2) + i * attempt // 2 for i in range(size)]
+        form[independent:] = [0] * (size - independent)
+        own = Multiplication(ideal, np.array(form) % prime).characteristic
+        if square_free(own) == own:
+            return form
     raise GaveUp
 
 
-def _combined(form: list[int], matrices: list[fmpq_mat]) -> fmpq_mat:
-    return sum(
-        (weight * matrix for weight, matrix in zip(form[1:], matrices[1:])), form[0] * matrices[0]
-    )
+def _multiplicities(ideal: Ideal, form: list[int], factors: list[fmpq_poly]) -> list[int]:
+    """Their exponents in the form's characteristic polynomial.
 
-
-def _radical(ideal: Ideal, matrices: list[fmpq_mat]) -> list[fmpq_mat]:
-    """Seidenberg's lemma: add the square-free part of each variable's own polynomial."""
-    ring, extra = ideal.ring, []
-    for variable, matrix in zip(ring.variables, matrices):
-        own = matrix.charpoly()
-        coefficients = (own // own.gcd(own.derivative())).numer().coeffs()
-        remainder, scale = ring.context.constant(0), ring.context.constant(1)
-        # Horner's rule, reduced at each step; the marker carries the scale.
-        for coefficient in reversed(coefficients):
-            marked = ideal.reduce(remainder * variable + coefficient * scale + scale * ring.marker)
-            scale = ring.context.constant(marked[(0,) * ring.size + (1,)])
-            remainder = marked - scale * ring.marker
-        extra.append(remainder)
-    reduced = Ideal(ring, [*ideal.basis, *extra])
-    return reduced.multiplications(reduced.staircase() or [])
-
-
-def _coordinates(separating: fmpq_mat, matrices: list[fmpq_mat]) -> list[fmpq_poly]:
-    """Each variable in the basis 1, t, t², …"""
-    size = separating.nrows()
-    one = fmpq_mat(size, 1, [1] + [0] * (size - 1))
-    powers = [one]
-    for _ in range(size - 1):
-        powers.append(separating * powers[-1])
-    krylov = fmpq_mat([power.entries() for power in powers]).transpose()
-    variables = fmpq_mat([(matrix * one).entries() for matrix in matrices]).transpose()
-    return [fmpq_poly(row) for row in krylov.solve(variables).transpose().tolist()]
+    A prime that keeps the basis's leading terms, and keeps the factors apart, keeps those too.
+    """
+    modulo = _images(ideal)
+    for prime in primes(ideal.basis):
+        images, image = [nmod_poly(factor.numer(), prime) for factor in factors], modulo(prime)
+        distinct = square_free(math.prod(images[1:], start=images[0])).degree()
+        if distinct == sum(f.degree() for f in factors) and {*image.leads} == {*ideal.leads}:
+            break
+    powers = Multiplication(image, np.array(form) % prime).characteristic.factor_squarefree()[1]
+    return [next(count for part, count in powers if part % own == 0) for own in images]

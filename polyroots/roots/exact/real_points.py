@@ -9,7 +9,7 @@ from itertools import combinations
 
 from polyroots.algebra.algebraic import Conjugates
 from polyroots.algebra.constants import midpoint
-from polyroots.algebra.ideals import Ring
+from polyroots.algebra.rings import Ring
 from polyroots.algebra.system import Condition
 
 _APART_BITS = 64
@@ -36,7 +36,7 @@ def real_points(
         points = []
         for part, own in zip(parts, values):
             ring.control.spend(1e-4 + 1e-6 * part.minimal.degree() ** 2)
-            for row in part.real_values([*part.coordinates, *own], bits):
+            for row in part.real_points(own, bits):
                 balls, rest = row[: len(part.coordinates)], row[len(part.coordinates) :]
                 signs = tuple(int(v > 0) - int(v < 0) for v in rest)
                 radii = tuple(2 * midpoint(ball.rad()) for ball in balls)

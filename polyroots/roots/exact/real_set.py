@@ -15,11 +15,12 @@ import numpy as np
 from flint import fmpq
 
 from polyroots.algebra.algebraic import Conjugates
+from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.constants import midpoint
 from polyroots.algebra.distance import Distance
-from polyroots.algebra.ideals import GaveUp, Ring
 from polyroots.algebra.polynomial import Polynomial, log2_magnitude
 from polyroots.algebra.rational_form import RationalForm, fails
+from polyroots.algebra.rings import Ring
 from polyroots.claims.surveys import EmptySphere, Survey, leaf_parts
 from polyroots.precision import working_precision
 from polyroots.roots.exact.extrema import SpecialHeight, extrema_by_strata
@@ -44,14 +45,25 @@ class Isolation(Enum):
 class RealSet:
     """Raises `GaveUp` if the budget does not reach for the first survey. Later tests are optional.
 
-    An isolated point is a local extremum of any height, so `points` include all of them.
+    An isolated point is a local extremum of any height, so `points` include all of them. A survey
+    that is `isolated_only` has no height. It costs far less, but says little of the other roots.
     """
 
     def __init__(
-        self, form: RationalForm, ring: Ring, verifier: Verifier, random: np.random.Generator
+        self,
+        form: RationalForm,
+        ring: Ring,
+        verifier: Verifier,
+        random: np.random.Generator,
+        isolated_only: bool,
     ) -> None:
         self._form, self._ring, self._verifier, self._random = form, ring, verifier, random
-        self.survey = self._survey(form, form.closed)
+        self._isolated_only = isolated_only
+        if isolated_only:
+            strata = extrema_by_strata(ring, form, form.closed, None, form.size)
+            self.survey = Survey(None, form.closed, False, strata)
+        else:
+            self.survey = self._survey(form, form.closed)
         self._parts = self.survey.parts(form.size)
         self.points = self._real(self._parts)
         self.spheres: list[EmptySphere] = []
@@ -95,6 +107,8 @@ class RealSet:
         Where the first has a point that fails a strict condition, the part that it lies on may
         still meet them elsewhere.
         """
+        if self._isolated_only:
+            return None
         cut = (p for p in self.points if self._form.fails_only_strictly(p.signs))
         if all(map(self.is_regular, cut)):
             return self.survey
@@ -137,6 +151,8 @@ class RealSet:
             return Isolation.ISOLATED
         if self._is_on_manifold(point):
             return Isolation.NOT_ISOLATED
+        if self._isolated_only:
+            return Isolation.UNKNOWN
         with suppress(GaveUp):
             if not any(map(point.part.same_points, self._second_parts)):
                 return Isolation.NOT_ISOLATED  # every survey has the isolated points

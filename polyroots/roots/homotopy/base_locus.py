@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from enum import Enum
 from fractions import Fraction
 
-from polyroots.algebra.ideals import GaveUp, Ideal, Ring
+from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.rings import Ring
 from polyroots.control import Control
 
 _WORK = 0.5
