@@ -2,16 +2,20 @@
 
 import copy
 import json
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
-from support import CIRCLE_AND_HYPERBOLA, parse
+from support import CIRCLE_AND_HYPERBOLA, only, parse
 
 from polyroots import InputError, find_real_roots, verify_certificate
 from polyroots.certificates.checker.mixed_volume import mixed_volume
 from polyroots.certificates.encoding import digest, write_system
+from polyroots.roots.exact.counting import CountStage
+from polyroots.roots.exact.stage import ExactStage
+from polyroots.roots.homotopy.stage import HomotopyStage
 
 CHAIN = [
     "x0^2 = 2",
@@ -19,6 +23,7 @@ CHAIN = [
     *(f"x{k} > 0" for k in range(1, 7)),
 ]
 LAST = "x7^4 = x6 + 3"
+NODE = "(y^2 - x^2*(x - 1))"  # a curve on which the origin is alone
 ROOT = "(x - 7)*"  # a factor that adds roots
 
 # The kind of proof, its system and options, and a system with a root that the list lacks
@@ -37,6 +42,16 @@ CASES = {
         ["x^2 - y^2 = 3", f"{ROOT}(x - y + x^2 - y^2 - 4)"],
     ),
     "count, boundary": (["x^2 = 2", "y^2 = 2", "y < x"], {}, ["x^2 = 2", "y^2 = 2", "y <= x"]),
+    "count, multiple roots": (
+        ["(x^2 - 2)^2*(x + 3)", "y^2 = x + 4"],
+        {},
+        [f"{ROOT}(x^2 - 2)^2*(x + 3)", "y^2 = x + 4"],
+    ),
+    "count, a curve and a lone point": (
+        [f"{NODE}*(x - 3)", f"{NODE}*(y^2 - 2)"],
+        {},
+        [f"{NODE}*(x - 3)*(x + 7)", f"{NODE}*(y^2 - 2)"],
+    ),
     "boxes": (
         [*CIRCLE_AND_HYPERBOLA, "x > 0"],
         {"method": "interval"},
@@ -62,6 +77,11 @@ CASES = {
         {},
         [f"{ROOT}(x^2 - 2)^2*(x + 3)", "y^2 = x + 4"],
     ),
+    "algebra, many conjugates": (
+        ["x^3 + y^2 = x*y + 3", "y^4 - x^2 = 2*y + 1", "x*y < 1"],
+        {},
+        ["x^3 + y^2 = x*y + 3", "y^4 - x^2 = 2*y + 1", "x*y < 100"],
+    ),
     "algebra, radicals": (["(x^2 - sqrt(2))^2"], {}, [f"{ROOT}(x^2 - sqrt(2))^2"]),
     "extrema, a lone point": (["y^2 = x^2*(x - 1)"], {}, ["(y^2 - x^2*(x - 1))*((x + 7)^2 + y^2)"]),
     "extrema, finite": (
@@ -84,6 +104,7 @@ CASES = {
     "critical points, a curve": (["y^2 = x^3 - 1"], {"method": "homotopy"}, ["y^2 = x^3 - x^2"]),
     "blocks": (CHAIN, {}, ["(x7 - 7)*(x7^4 - x6 - 3)" if p == LAST else p for p in CHAIN]),
 }
+STAGES = {"count": (HomotopyStage, CountStage), "algebra": (ExactStage,), "extrema": (ExactStage,)}
 MUTANTS = 25
 
 
@@ -91,7 +112,8 @@ MUTANTS = 25
 def records(tmp_path_factory):
     path, made = tmp_path_factory.mktemp("replay") / "proof.json", {}
     for name, (equations, options, _) in CASES.items():
-        result = find_real_roots(equations, certificate=path, force=True, **options)
+        with only(*STAGES[name.split(",")[0]]) if name.startswith(tuple(STAGES)) else nullcontext():
+            result = find_real_roots(equations, certificate=path, force=True, **options)
         made[name] = result, json.loads(path.read_text())
     return made
 

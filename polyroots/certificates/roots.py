@@ -83,6 +83,7 @@ def _proof(evidence: Evidence | None, solved: SolvedSystem) -> dict[str, Any] | 
                 "groups": [list(group) for group in evidence.bound.groups],
                 "equations": [write_polynomial(p) for p in evidence.square],
                 "roots": np.ascontiguousarray(evidence.centres).view(float).tolist(),
+                **(_singular(evidence) if evidence.singular else {}),
             }
         case kinds.BoxCover():
             return {"by": "boxes", "exponents": list(evidence.exponents), "boxes": evidence.boxes}
@@ -100,6 +101,17 @@ def _proof(evidence: Evidence | None, solved: SolvedSystem) -> dict[str, Any] | 
         case kinds.BlockSolutions():
             return {"by": "blocks", **_blocks(evidence, solved.system)}
     return None
+
+
+def _singular(count: kinds.RootCount) -> dict[str, Any]:
+    parts = [
+        {
+            "equations": [*map(write_polynomial, part.equations)],
+            "proof": _proof(judge_list(part.solved).basis, part.solved),
+        }
+        for part in count.singular
+    ]
+    return {"singular": {"ideal": [*map(write_polynomial, count.singular_ideal)], "parts": parts}}
 
 
 def _blocks(evidence: kinds.BlockSolutions, system: System) -> dict[str, Any]:

@@ -66,6 +66,7 @@ class BoundKind(Enum):
     BEZOUT = "bezout"
     BKK = "bkk"
     GROEBNER = "ideal"
+    MODULAR = "modular"  # no proof: the number of regular roots modulo a prime
 
 
 @dataclass(frozen=True)
@@ -78,17 +79,29 @@ class RootBound:
 
 
 @dataclass(frozen=True, eq=False)
+class SingularPart:
+    """A set of singular roots: the system, solved with these `equations` added."""
+
+    equations: Sequence[Polynomial]
+    solved: SolvedSystem
+
+
+@dataclass(frozen=True, eq=False)
 class RootCount(OfRoots):
     """Regular complex roots of `square`, in disjoint discs about `centres`.
 
     The equations of `square` are combinations of the system's. `undecided` of its real roots could
-    be neither verified nor ruled out as roots of the system.
+    be neither verified nor ruled out as roots of the system. With `singular` parts the bound is on
+    the other roots. A proof of it needs `singular_ideal`, which has the equations, and whose zeros
+    lie in those parts.
     """
 
     square: Sequence[Polynomial]
     centres: Matrix
     bound: RootBound
     undecided: int
+    singular: Sequence[SingularPart] = ()
+    singular_ideal: Sequence[Polynomial] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +109,7 @@ class PathAccount(OfRoots):
     """Where the paths of a homotopy end. Those that are not counted diverge or reach lone roots."""
 
     paths: int
+    regular: int  # distinct complex roots
     on_components: int  # paths that end on a complex curve or surface
     unresolved: int
     conjugates_found: bool  # whether each complex root's conjugate is there too

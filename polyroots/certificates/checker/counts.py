@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import compress
 from typing import Any
@@ -13,9 +14,9 @@ from flint import acb
 
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import midpoint, to_ball
-from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.linear import independent
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.root_bounds import are_outside, has_at_most
 from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
 from polyroots.certificates.checker.algebra import ring_of
@@ -33,13 +34,15 @@ from polyroots.certificates.encoding import read_numbers, read_polynomial
 from polyroots.precision import working_precision
 from polyroots.storage import one_of
 from polyroots.verify.krawczyk import Square
+from polyroots.verify.zeros import to_balls
 
 _PRECISION = 256
 _RADII = (1e-11, 1e-9, 1e-7)  # relative
 _BATCH_ENTRIES = 150_000
 
 
-def replay_count(points: Points, proof: Any) -> Shown:
+def replay_count(points: Points, proof: Any, replay: Callable[[Points, Any], Shown]) -> Shown:
+    """`replay` checks the proof for a part of the singular roots."""
     system, count = points.system, len(points.system.variables)
     square = [read_polynomial(p, count + len(system.constants)) for p in proof["equations"]]
     given = points.equations.equations
@@ -71,8 +74,49 @@ def replay_count(points: Points, proof: Any) -> Shown:
         else:
             raise Refuted(f"complex root {number} of the count is not a regular root")
     require_apart(discs, "the complex roots")
-    name = _require_bound(system, square, proof, len(discs))
-    return Shown(real, f"{len(discs)} complex roots meet {name}")
+    if one_of(proof["bound"], "bezout", "bkk", "ideal") != "ideal":
+        name = _require_bound(square, proof, len(discs))
+        return Shown(real, f"{len(discs)} complex roots meet {name}")
+    shown = _require_groebner_bound(system, square, discs, proof.get("singular"), replay)
+
+    def finite() -> None:
+        for part in shown:
+            part.finite()
+
+    return Shown(
+        [*real, *(point for part in shown for point in part.points)],
+        f"{len(discs)} complex roots meet a Gröbner bound{', beside singular ones' * bool(shown)}",
+        finite,
+        next((part.endless for part in shown if part.endless), None),
+        [point for part in shown for point in part.samples],
+    )
+
+
+def _require_groebner_bound(
+    system: System,
+    square: list[Polynomial],
+    discs: Sequence[Box],
+    singular: Any,
+    replay: Callable[[Points, Any], Shown],
+) -> list[Shown]:
+    """Every root is in a disc, or in one of the parts. Returns what is shown of those."""
+    if system.constants:
+        raise Refuted("a Gröbner bound cannot have irrational constants")
+    count, records = len(system.variables), singular["parts"] if singular else []
+    ideal = [read_polynomial(p, count) for p in singular["ideal"]] if singular else []
+    parts = [[read_polynomial(p, count) for p in record["equations"]] for record in records]
+    with working_precision(_PRECISION):
+        balls = [to_balls(disc.centre, disc.radii) for disc in discs if parts]
+        points = [[*map(acb, own[::2], own[1::2])] for own in balls]
+        if not all(are_outside(points, part, count) for part in parts):
+            raise Refuted("a counted root may be among the singular ones")
+    with ring_of(count) as ring:
+        if not has_at_most(len(discs), ring, square, ideal, parts):
+            raise Refuted(f"there may be more complex roots than the {len(discs)} that are counted")
+    return [
+        replay(Points(replace(system, equations=(*part, *system.equations))), record["proof"])
+        for part, record in zip(parts, records)
+    ]
 
 
 def _discs_in_doubles(
@@ -94,17 +138,10 @@ def _discs_in_doubles(
     return found
 
 
-def _require_bound(system: System, square: list[Polynomial], proof: Any, roots: int) -> str:
+def _require_bound(square: list[Polynomial], proof: Any, roots: int) -> str:
     """A Bézout or BKK bound that regular roots use up leaves no room for a curve either."""
-    count, kind = len(system.variables), one_of(proof["bound"], "bezout", "bkk", "ideal")
-    if kind == "ideal":
-        if system.constants:
-            raise Refuted("a Gröbner bound cannot have irrational constants")
-        with ring_of(count) as ring:
-            if Ideal(ring, map(ring.from_exact, square), roots).staircase(roots) is None:
-                raise Refuted(f"there are more complex roots than the {roots} that are counted")
-        return "a Gröbner bound"
-    if kind == "bezout":
+    count = len(square)
+    if proof["bound"] == "bezout":
         name, bound = (
             "Bézout's bound",
             _bezout_number(square, proof["groups"] or [range(count)], count),

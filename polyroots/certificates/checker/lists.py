@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from polyroots.algebra.system import System
@@ -73,7 +74,7 @@ def _replay(points: Points, proof: Any, boxes: list[Box]) -> Shown:
         case "count":
             from polyroots.certificates.checker.counts import replay_count
 
-            return replay_count(points, proof)
+            return replay_count(points, proof, partial(_replay, boxes=boxes))
         case "boxes":
             from polyroots.certificates.checker.boxes import replay_boxes
 

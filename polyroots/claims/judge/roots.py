@@ -17,10 +17,12 @@ from polyroots.verify.verified import Verified
 Completeness = Literal["proved", "probable", "partial"]
 
 _STRENGTH: list[Completeness] = ["partial", "probable", "proved"]
+_MISSED = "the homotopy is seen to have missed a root"
 _BOUND_NAMES = {
     BoundKind.BEZOUT: "the Bézout bound",
     BoundKind.BKK: "the BKK bound",
     BoundKind.GROEBNER: "a Gröbner bound",
+    BoundKind.MODULAR: "their number modulo a prime",
 }
 
 
@@ -49,7 +51,9 @@ def judge_list(solved: SolvedSystem, most: int | None = None) -> Verdict:
     for evidence in solved.evidence:
         if (verdict := _weigh(evidence, solved.system)) is None:
             continue
-        if verdict.completeness != "partial" and _is_contradicted(verdict, evidence, solved):
+        if verdict.completeness != "partial" and _misses_regular_roots(evidence, solved):
+            verdict = _partial(_MISSED)
+        elif verdict.completeness != "partial" and _is_contradicted(verdict, evidence, solved):
             contradicted += [verdict.reason] * (verdict.completeness == "proved")
             verdict = _partial(f"a verified root contradicts the evidence ({verdict.reason})")
         elif verdict.completeness == "proved" and _doubts_conditions(evidence, solved):
@@ -150,11 +154,29 @@ def _weigh(evidence: Evidence, system: System) -> Verdict | None:
 
 
 def _weigh_count(count: kinds.RootCount) -> Verdict | None:
-    if not 0 < len(count.centres) == count.bound.count:
+    roots, kind = len(count.centres), count.bound.kind
+    if kind is BoundKind.MODULAR and roots < count.bound.count:
+        return _partial(f"{roots:,} of {count.bound.count:,} regular complex roots were reached")
+    # A Bézout or BKK bound of 0 leaves room for curves.
+    if roots != count.bound.count or (not roots and kind in (BoundKind.BEZOUT, BoundKind.BKK)):
         return None
-    name = _BOUND_NAMES[count.bound.kind]
-    return _every_root(
-        "proved", f"{len(count.centres):,} certified complex roots, which meet {name}"
+    reason = f"{roots:,} certified complex roots, which meet {_BOUND_NAMES[kind]}"
+    parts = [judge_list(part.solved) for part in count.singular]
+    # With one infinite part, a root that is isolated among all is so in its part, and the reverse.
+    endless = [part for part in parts if part.infinite is not False]
+    if len(endless) > 1 or any(part.completeness != "proved" for part in parts):
+        return None
+    return Verdict(
+        "probable" if kind is BoundKind.MODULAR else "proved",
+        f"{reason}, and exact algebra for the singular ones" if parts else reason,
+        infinite=None if endless else False,
+    )
+
+
+def _misses_regular_roots(evidence: Evidence, solved: SolvedSystem) -> bool:
+    counts = (e.bound for e in solved.evidence if isinstance(e, kinds.RootCount))
+    return isinstance(evidence, kinds.PathAccount) and any(
+        bound.kind is BoundKind.MODULAR and evidence.regular < bound.count for bound in counts
     )
 
 
@@ -164,7 +186,7 @@ def _weigh_paths(account: kinds.PathAccount, system: System) -> Verdict:
     if account.unresolved:
         return _partial(f"{account.unresolved} of {account.paths:,} paths are unresolved")
     if not account.conjugates_found:
-        return _partial("the homotopy is seen to have missed a root")
+        return _partial(_MISSED)
     # A real point that is alone on a complex curve is an isolated root, so even that list is open.
     if not account.reaches_components:
         return _partial("a curve or surface of roots has not been ruled out")

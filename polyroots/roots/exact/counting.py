@@ -1,0 +1,135 @@
+"""The stage that counts the regular roots by algebra, to see whether the homotopy has them all."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.claims.evidence import BoundKind, RootBound, RootCount, SingularPart
+from polyroots.claims.judge.roots import judge_list
+from polyroots.precision import working_precision
+from polyroots.roots.findings import Findings
+from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.roots.options import Options
+from polyroots.roots.presolve import Presolved
+from polyroots.roots.resumable import Resumable
+from polyroots.roots.stage import Forecast
+from polyroots.verify.verified import Verified
+
+_FIRST_WORK = 0.003
+_GUESS = 2  # times the work so far
+_PRECISION = 128
+
+
+class CountStage(Resumable):
+    """First modulo primes, which makes the list probable, and then over the rationals.
+
+    Singular roots are solved apart, by exact algebra, if the stage `may_find_roots`.
+    """
+
+    name = "exact"
+
+    def __init__(self, findings: Findings, homotopy: HomotopyStage, may_find_roots: bool) -> None:
+        super().__init__(findings.control)
+        self._findings, self._homotopy, self._may_find_roots = findings, homotopy, may_find_roots
+        self._singular_roots: list[Verified] = []
+        self._excluded: list[Verified] = []
+
+    def forecast(self) -> Forecast | None:
+        findings = self._findings
+        if not (self.can_go_on and findings.presolved.exact and self._homotopy.has_tried_each_path):
+            return None
+        if findings.verdict.completeness == "proved":
+            return None
+        if self.expected:
+            return Forecast(self.expected, trusted=findings.verdict.completeness == "probable")
+        return Forecast(_FIRST_WORK + _GUESS * self.spent, _FIRST_WORK)
+
+    def run(self) -> None:
+        with suppress(GaveUp):
+            self._count()
+
+    def _count(self) -> None:
+        from polyroots.algebra.rings import Ring
+        from polyroots.algebra.root_bounds import has_at_most
+        from polyroots.roots.exact.singular_set import SingularSet
+
+        findings, homotopy = self._findings, self._homotopy
+        ring = Ring(findings.presolved.variables, math.inf, findings.control)
+        singular = SingularSet(ring, homotopy.square, findings.options.seed)
+        sets: list[tuple[Sequence[Polynomial], int | None]] = []
+        if singular.components is not None:
+            sets.append((singular.components, None))
+        if (regular := singular.isolated_count) != homotopy.regular_count:
+            multiple, regular = singular.multiple_roots
+            sets += [(own.equations, own.multiplicity) for own in multiple]
+        findings.control.tell("step", f"{regular} regular roots modulo a prime")
+        if sets and not self._may_find_roots:
+            return
+        parts = [self._solve_part(*own) for own in sets]
+
+        self.wait_until(lambda: homotopy.is_finished or homotopy.regular_count >= regular)
+        if homotopy.regular_count < regular:
+            findings.hand_over(homotopy.count_against(RootBound(BoundKind.MODULAR, regular)))
+            homotopy.seek(regular)
+        if homotopy.regular_count != regular:
+            return
+        count = self._hand_over_modular(regular, parts)
+
+        equations = [part.equations for part in parts]
+        larger = singular.ideal_without_regular_roots(equations, regular) if parts else []
+        if has_at_most(regular, ring, homotopy.square, larger, equations) and self._apart(
+            equations
+        ):
+            bound = RootBound(BoundKind.GROEBNER, regular)
+            findings.hand_over(replace(count, bound=bound, singular_ideal=larger))
+
+    def _solve_part(
+        self, equations: Sequence[Polynomial], multiplicity: int | None
+    ) -> SingularPart:
+        """`multiplicity` is that of its roots in the counted system, if they are isolated."""
+        from polyroots.roots.exact.solver import solve_exactly
+
+        findings, own, presolved = self._findings, self._findings.options, self._findings.presolved
+        whole, options = presolved.in_region, Options(digits=own.digits, seed=own.seed)
+        system = replace(whole, equations=(*equations, *whole.equations))
+        part = Findings(Presolved(system, options, presolved.exponents), options, findings.control)
+        with findings.control.muted():
+            solve_exactly(part)
+        self._excluded += part.excluded
+        for root in part.roots:
+            residual = findings.verifier.backward_error(root.centre)
+            known = None if presolved.surplus else multiplicity
+            self._singular_roots.append(replace(root, residual=residual, multiplicity=known))
+        return SingularPart(equations, part.solved)
+
+    def _hand_over_modular(self, regular: int, parts: Sequence[SingularPart]) -> RootCount:
+        findings, roots = self._findings, self._singular_roots
+        count = self._homotopy.count_against(RootBound(BoundKind.MODULAR, regular))
+        simple = [root for root in count.roots if root.multiplicity == 1]
+        count = replace(count, roots=[*simple, *roots], singular=parts)
+        if parts:
+            finite = all(judge_list(part.solved).infinite is False for part in parts)
+            findings.take_exact(roots, self._excluded, finite)
+        findings.hand_over(count)
+        return count
+
+    def _apart(self, parts: Sequence[Sequence[Polynomial]]) -> bool:
+        """Whether no disc of a regular root meets a part."""
+        from flint import acb, arb
+
+        from polyroots.algebra.root_bounds import are_outside
+
+        if not parts:
+            return True
+        units = self._findings.verifier.units.tolist()
+        with working_precision(_PRECISION):
+            points = [
+                [acb(arb(x.real, r), arb(x.imag, r)) * u for x, r, u in zip(centre, radii, units)]
+                for centre, radii in zip(*(own.tolist() for own in self._homotopy.discs()))
+            ]
+            return all(are_outside(points, part, len(units)) for part in parts)

@@ -1,0 +1,89 @@
+"""Curves, surfaces and multiple roots beside regular ones, all known by construction."""
+
+import numpy as np
+import pytest
+from support import assert_roots, only
+
+from polyroots import find_real_roots
+from polyroots.roots.exact import counting, solver
+from polyroots.roots.exact.counting import CountStage
+from polyroots.roots.exact.stage import ExactStage
+from polyroots.roots.homotopy.ledger import Ledger
+from polyroots.roots.homotopy.stage import HomotopyStage
+
+NODE = "(y^2 - x^2*(x - 1))"  # a curve on which the origin is alone
+
+
+@pytest.fixture(params=[1.0, 0.0], ids=["extrema", "singular points"])
+def either_survey(request, monkeypatch):
+    monkeypatch.setattr(solver, "_EXTREMA_WORK", request.param)
+
+
+def by_count(equations, **options):
+    with only(HomotopyStage, CountStage):
+        return find_real_roots(equations, prove=True, **options)
+
+
+def not_on_curves(result):
+    return sorted(root.x for root in result if root.isolated is not False)
+
+
+@pytest.mark.parametrize(
+    ("equations", "isolated", "infinite"),
+    [
+        ([f"{NODE}*(x - 3)", f"{NODE}*(y - 2)"], [(0, 0), (3, 2)], True),
+        ([f"{NODE}^2*(x - 3)^2", f"{NODE}*(y - 2)"], [(0, 0), (3, 2)], True),
+        (["(x^2 + y^2)*(x - 1)", "(x^2 + y^2)*(y^2 - 4)"], [(0, 0), (1, -2), (1, 2)], False),
+        (["(x^2 + y^2 - 1)*(x - 1 - 1e-12)", "(x^2 + y^2 - 1)*y"], [(1 + 1e-12, 0)], True),
+        (["z*(x^2 + y^2)", "z*(z - 1)", "z*(z - 1)*(x - 5)"], [(0, 0, 1)], True),
+        (["(x^2 + y^2 - 2)*(x - 3)", "(x^2 + y^2 - 2)*y", "x + y >= 2"], [(1, 1), (3, 0)], False),
+    ],
+)
+def test_isolated_roots_on_and_beside_curves(either_survey, equations, isolated, infinite):
+    result = by_count(equations)
+    assert result.completeness == "proved" and result.infinite in (infinite, None)
+    assert np.allclose(not_on_curves(result), isolated, rtol=1e-14, atol=0)
+    assert infinite is False or result.infinite
+
+
+@pytest.mark.parametrize("stages", [(HomotopyStage, CountStage), (ExactStage,)])
+def test_high_multiplicities(stages):
+    first, second = "(x + 2*y - 1)^5*(x + 2*y + 2)", "(x - y - 1)^4*(x - y + 5)"
+    with only(*stages):
+        result = find_real_roots([f"{first} + 2*{second}", f"{second} - {first}"], prove=True)
+    assert result.completeness == "proved" and result.infinite is False
+    assert {root.x: root.multiplicity for root in result} == {
+        (1, 0): 20,
+        (-3, 2): 5,
+        (0, -1): 4,
+        (-4, 1): 1,
+    }
+
+
+def test_the_count_modulo_a_prime_is_only_probable(monkeypatch):
+    from polyroots.algebra import root_bounds
+
+    monkeypatch.setattr(root_bounds, "has_at_most", lambda *arguments: False)
+    result = by_count(["x^2 - y^2 = 3", "x - y + x^2 - y^2 = 4"])
+    assert_roots(result, [(2, 1)])
+    assert result.completeness == "probable" and "modulo a prime" in result.reason
+
+
+def test_a_root_that_the_paths_miss_is_seen_to_be_missing(monkeypatch):
+    distinct = Ledger._distinct_discs
+
+    def forgetful(ledger):
+        centres, radii = distinct(ledger)
+        kept = centres[:, 0].real < 0
+        return centres[kept], radii[kept]
+
+    monkeypatch.setattr(Ledger, "_distinct_discs", forgetful)
+    with only(HomotopyStage, counting.CountStage):
+        result = find_real_roots(["x^2 - y^2 = 3", "(x - y)^2 + x^2 - y^2 = 4"])
+    assert result.completeness == "partial"
+
+
+def test_a_homotopy_that_is_asked_for_leaves_singular_roots_to_no_other_stage():
+    result = find_real_roots([f"{NODE}*(x - 3)", f"{NODE}*(y - 2)"], method="homotopy", prove=True)
+    assert result.completeness == "partial"
+    assert [stage.roots for stage in result.stages if stage.name != "homotopy"] == [0]
