@@ -42,11 +42,11 @@ class Workers:
     """A task gets an item and a one-byte flag, and gives up once the flag is set."""
 
     def __init__(self, count: int, control: Control, client: Any = None) -> None:
-        self._count, self._control, self._client = count, control, client
+        self.count, self._control, self._client = count, control, client
 
     def local(self) -> Workers:
         """For tasks that do not pickle."""
-        return Workers(self._count, self._control)
+        return Workers(self.count, self._control)
 
     def map(
         self, task: Callable[[Item, Vector], Result], items: Iterable[Item], brief: bool = False
@@ -72,7 +72,7 @@ class Workers:
             yield from self._results(task, items)
             return
         remaining = iter(items)
-        size = self._count
+        size = self.count
         while batch := list(islice(remaining, size)):
             finished: list[Result] = []
             try:
@@ -82,14 +82,14 @@ class Workers:
                 # What was finished before a time limit or Ctrl-C is not lost.
                 yield from finished
             # The first results come early; longer rounds then keep several threads busy.
-            size = 1 if self._count == 1 else min(2 * size, _QUEUED * self._count)
+            size = 1 if self.count == 1 else min(2 * size, _QUEUED * self.count)
 
     def _results(
         self, task: Callable[[Item, Vector], Result], items: Iterable[Item]
     ) -> Generator[Result, None, None]:
         pool: Any
         if self._client is None:
-            pool = _ThreadPool(self._count, task)
+            pool = _ThreadPool(self.count, task)
         else:
             from polyroots.cluster import RemotePool
 

@@ -3,10 +3,11 @@
 import io
 import json
 import os
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,6 +17,13 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.cli.main import main
 from polyroots.control import Control
 from polyroots.formats.reading import read_text
+from polyroots.roots.blocks.stage import BlockStage
+from polyroots.roots.boxes.stage import BoxStage
+from polyroots.roots.exact.counting import CountStage
+from polyroots.roots.exact.stage import ExactStage
+from polyroots.roots.homotopy.critical_points import CriticalPointStage
+from polyroots.roots.homotopy.stage import ComponentSearch, HomotopyStage
+from polyroots.roots.spectral.stage import SpectralStage
 
 PROJECT = Path(__file__).parents[1]
 SYSTEMS = PROJECT / "systems"
@@ -48,6 +56,16 @@ def command(*arguments):
         except SystemExit as stop:
             code = stop.code
     return Ran(code, out.getvalue(), err.getvalue())
+
+
+@contextmanager
+def only(*stages):
+    """`auto` has no other stage, so that a test does not depend on which of them is quickest."""
+    every = (BlockStage, BoxStage, ComponentSearch, CountStage, CriticalPointStage, ExactStage)
+    with ExitStack() as patches:
+        for stage in {*every, HomotopyStage, SpectralStage} - {*stages}:
+            patches.enter_context(mock.patch.object(stage, "forecast", lambda self: None))
+        yield
 
 
 def parse(text, variables=None):

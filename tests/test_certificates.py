@@ -1,13 +1,15 @@
 import json
 import subprocess
 import sys
+from contextlib import nullcontext
 from fractions import Fraction
 
 import pytest
-from support import CIRCLE_AND_HYPERBOLA, PROJECT, SYSTEMS, command
+from support import CIRCLE_AND_HYPERBOLA, PROJECT, SYSTEMS, command, only
 
 from polyroots import InputError, find_real_roots, load_result, verify_certificate
 from polyroots.certificates.encoding import digest
+from polyroots.roots.exact.stage import ExactStage
 
 RUNS = {
     "bezout": ["solve", SYSTEMS / "katsura6.txt"],
@@ -57,7 +59,8 @@ WITH_ROOTS = [
 def texts(tmp_path_factory):
     folder = tmp_path_factory.mktemp("certificates")
     for name, arguments in RUNS.items():
-        assert command(*arguments, "--certificate", folder / name).code == 0
+        with only(ExactStage) if name == "algebra" else nullcontext():
+            assert command(*arguments, "--certificate", folder / name).code == 0
     return {name: (folder / name).read_text() for name in RUNS}
 
 

@@ -18,7 +18,6 @@ from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
 from polyroots.roots.report import build_result
 from polyroots.roots.solving import begin
-from polyroots.roots.spectral.stage import SpectralStage
 from polyroots.verify.verifier import Verifier
 
 SQRT2 = 2**0.5
@@ -290,7 +289,10 @@ def test_exact_algebra_drops_no_verified_root(monkeypatch):
         return replace(solutions, parts=[p for p in solutions.parts if p.multiplicity == 1])
 
     monkeypatch.setattr(solver, "solve_finite", forgetful)
-    result = find_real_roots(["(x - 1)^2*(x - 2)", "y = x^2"])
+    findings = begin(parse("(x - 1)^2*(x - 2), y = x^2"), Options(), Control())
+    HomotopyStage(findings).run_to_the_end()
+    solver.solve_exactly(findings)
+    result = build_result(findings, [], None)
     assert_roots(result, [(1, 1), (2, 4)])
     assert result.completeness == "probable"
 
@@ -299,16 +301,16 @@ def test_exact_algebra_drops_no_verified_root(monkeypatch):
 @pytest.mark.parametrize(
     ("stage", "method", "error"),
     [
-        (SpectralStage, "advance", OverflowError("too long")),
+        (HomotopyStage, "advance", OverflowError("too long")),
         (HomotopyStage, "track", MemoryError()),
-        (HomotopyStage, "rough_work", ZeroDivisionError()),
+        (HomotopyStage, "forecast", ZeroDivisionError()),
     ],
 )
 def test_a_failure_costs_one_stage(monkeypatch, caplog, stage, method, error):
     def fail(*arguments):
         raise error
 
-    monkeypatch.setattr(stage, method, property(fail) if method == "rough_work" else fail)
+    monkeypatch.setattr(stage, method, fail)
     with caplog.at_level(logging.WARNING, "polyroots"):
         result = find_real_roots(CIRCLE_AND_HYPERBOLA)
     assert_roots(result, ITS_ROOTS)

@@ -181,15 +181,6 @@ def test_published_counts_are_proved(name, count):
     assert all(root.status == "certified" and root.residual < 1e-15 for root in result)
 
 
-def test_auto_runs_spectral_first():
-    result = find_real_roots(read_system(SYSTEMS / "katsura6.txt"))
-    assert [(stage.name, stage.roots > 0) for stage in result.stages] == [
-        ("spectral", True),
-        ("homotopy", True),
-    ]
-    assert result.stages[1].roots == len(result) == 32
-
-
 def test_certified_boxes_hold_the_exact_roots():
     for root in homotopy(["x^2 = 2", "y^3 = 3*x^2"]):
         for x, radius, (exponent, value) in zip(root.x, root.radius, ((2, 2), (3, 6))):
@@ -234,7 +225,7 @@ def test_multiple_roots_are_listed_once_to_full_precision():
 )
 def test_multiplicity_of_the_origin(text, expected):
     equations = [p.rounded()[0] for p in parse(text).equations]
-    assert multiplicity(equations, np.zeros(2), 20, 1e-11) == expected
+    assert multiplicity(equations, np.zeros(2), 20, 1e-11, Control()) == expected
 
 
 def test_a_complex_curve_allows_no_claim():

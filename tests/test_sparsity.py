@@ -1,6 +1,7 @@
 """Block-triangular systems and sparse relaxations."""
 
 import logging
+import math
 
 import chains
 import numpy as np
@@ -11,7 +12,6 @@ from support import assert_roots
 
 from polyroots import find_real_roots, verify_certificate
 from polyroots.moments.sparse.cliques import clique_tree
-from polyroots.roots import schedules
 from polyroots.roots.blocks import stage
 from polyroots.roots.blocks.structure import triangular_blocks
 
@@ -19,7 +19,7 @@ from polyroots.roots.blocks.structure import triangular_blocks
 @pytest.fixture
 def always_split(monkeypatch):
     monkeypatch.setattr(stage, "_SPLIT_FROM_BITS", 0)
-    monkeypatch.setattr(schedules, "_HOPELESS_BITS", 0)
+    monkeypatch.setattr(stage, "_ALONE", math.inf)
 
 
 def test_blocks_come_in_an_order_that_works():

@@ -28,6 +28,7 @@ def find_real_roots(
     variables: Any = None,
     *,
     method: str = "auto",
+    prove: bool = False,
     max_roots: int | None = None,
     near: Any = None,
     radius: Any = None,
@@ -54,6 +55,8 @@ def find_real_roots(
         Their order, as names or symbols. By default they are sorted by name.
     method
         "auto", or one stage alone: "spectral", "homotopy" or "interval".
+    prove
+        Go on until the list is proved complete, the time limit ends, or no stage can do more.
     max_roots
         Look for this many roots, and list no more.
     near
@@ -88,6 +91,7 @@ def find_real_roots(
     options = root_options(
         system,
         method=method,
+        prove=prove,
         max_roots=max_roots,
         near=near,
         radius=radius,
@@ -146,7 +150,7 @@ def root_options(system: System, **given: Any) -> Options:
     """Options that are not given have their defaults."""
     given = (
         dict.fromkeys(("max_roots", "near", "tolerance", "order"))
-        | {"method": "auto", "solver": "auto"}
+        | {"method": "auto", "solver": "auto", "prove": False}
         | given
     )
 
@@ -156,6 +160,7 @@ def root_options(system: System, **given: Any) -> Options:
     near, tolerance = given["near"], values.positive(given["tolerance"], "tolerance")
     return Options(
         method=values.choice(given["method"], "method", METHODS),
+        prove=bool(given["prove"]),
         max_roots=optional_whole("max_roots"),
         near=None if near is None else values.point(near, system.variables, "near"),
         radius=values.positive(given["radius"], "radius"),

@@ -52,7 +52,7 @@ def main(arguments: Namespace, console: Console) -> int:
 
         write_atomically(arguments.certificate, roots_certificate(findings, result).encode())
     draw(result, arguments)
-    return _exit_code(result)
+    return _exit_code(result, options)
 
 
 def solve_options(system: System, arguments: Namespace) -> Options:
@@ -62,8 +62,9 @@ def solve_options(system: System, arguments: Namespace) -> Options:
     return root_options(system, **(vars(arguments) | points))
 
 
-def _exit_code(result: Roots) -> int:
+def _exit_code(result: Roots, options: Options) -> int:
     if result.stopped == "interrupt":
         return codes.INTERRUPTED
     undecided = not result.roots and (result.completeness == "partial" or result.infinite is None)
+    undecided |= options.prove and result.completeness != "proved"
     return codes.UNDECIDED if result.stopped or undecided else codes.ANSWERED

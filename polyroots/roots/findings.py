@@ -37,7 +37,8 @@ class Findings:
         )
         self.roots = RootList(self.verifier.units)
         self.excluded = RootList(self.verifier.units)  # roots that fail a condition or the region
-        self.of_stage = RootList(self.verifier.units)  # those that the running stage found itself
+        self.by_stage: dict[str, RootList] = {}  # those that each stage found itself
+        self._credited: RootList | None = None
         self._refused: list[Matrix] = []
         self.doubtful = False  # whether a condition was judged from many zero digits
         self.evidence: list[Evidence] = []
@@ -122,8 +123,10 @@ class Findings:
             elif self.near_miss is None and not self.roots:
                 self.near_miss = miss
 
-    def begin_stage(self) -> None:
-        self.of_stage = RootList(self.verifier.units)
+    def credit_to(self, stage: str | None) -> None:
+        if stage is not None and stage not in self.by_stage:
+            self.by_stage[stage] = RootList(self.verifier.units)
+        self._credited = None if stage is None else self.by_stage[stage]
 
     def accept(self, root: Verified) -> Verified | None:
         """Record a verified root; return it if it meets the conditions."""
@@ -139,7 +142,8 @@ class Findings:
 
     def add(self, root: Verified) -> None:
         """Record a root that is known to meet the conditions."""
-        self.of_stage.add(root)
+        if self._credited is not None:
+            self._credited.add(root)
         self._verdict = None
         if self.roots.add(root):
             self.control.tell("progress", f"{len(self.roots)} real roots so far")

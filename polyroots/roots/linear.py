@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-import math
 from fractions import Fraction
 
 from polyroots.claims.evidence import LinearSolution
 from polyroots.roots.findings import Findings
+from polyroots.roots.resumable import Resumable
+from polyroots.roots.stage import Forecast
 
 
-class LinearStage:
+class LinearStage(Resumable):
     """The linear equations leave at most one point, or the bounds leave none."""
 
     name = "presolve"
 
     def __init__(self, findings: Findings) -> None:
+        super().__init__(findings.control)
         self._findings, self._presolved = findings, findings.presolved
 
-    def forecast(self, within: float) -> float:
+    def forecast(self) -> Forecast | None:
         subspace = self._presolved.subspace
         settled = subspace.inconsistent or not subspace.free or self._presolved.ranges.empty
-        return 0.0 if settled else math.inf
+        return Forecast(0.0, trusted=True) if settled and self.can_go_on else None
 
-    def advance(self, work: float) -> None:
+    def run(self) -> None:
         findings, subspace, root = self._findings, self._presolved.subspace, None
         if not subspace.inconsistent and not subspace.free:
             point = tuple(Fraction(image.constant_term) for image in subspace.images)

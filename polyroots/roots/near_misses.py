@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,11 +10,13 @@ from polyroots.arrays import Matrix
 from polyroots.control import Control
 from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.roots.stage import Forecast
 from polyroots.verify.gauss_newton import least_squares
 from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import Verifier
 
 _WORTH_TELLING = 1e-2  # backward error
+_PATH_WORK = 20.0
 _SAME = 1e-4
 
 
@@ -27,10 +28,10 @@ class NearMissStage:
     def __init__(self, findings: Findings, homotopy: HomotopyStage) -> None:
         self._findings, self._homotopy = findings, homotopy
 
-    def forecast(self, within: float) -> float:
+    def forecast(self) -> Forecast | None:
         findings = self._findings
         wanted = not findings.roots or findings.options.tolerance is not None
-        return 0.0 if wanted and findings.presolved.surplus > 0 else math.inf
+        return Forecast(_PATH_WORK) if wanted and findings.presolved.surplus > 0 else None
 
     def advance(self, work: float) -> None:
         findings, presolved, options = (
@@ -38,11 +39,13 @@ class NearMissStage:
             self._findings.presolved,
             self._findings.options,
         )
-        may_track = options.method in ("auto", "homotopy") and not self._homotopy.paths
+        may_track = (
+            options.method in ("auto", "homotopy") and not self._homotopy.has_tried_each_path
+        )
         if may_track and all(p.degree for p in presolved.equations):
             aside = HomotopyStage(Findings(presolved, options, findings.control))
-            if aside.forecast(work) < work:
-                aside.advance(work)
+            if aside.rough_work < work:
+                aside.run()
                 findings.rejected += aside.findings.rejected
         if findings.rejected:
             known, candidates = [*findings.roots, *findings.excluded], np.array(findings.rejected)

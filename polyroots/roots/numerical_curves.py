@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from flint import arb
 
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import midpoint, to_ball
 from polyroots.algebra.floating import FloatSystem
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.rational_form import fails
 from polyroots.arrays import Vector
-from polyroots.control import Control
 from polyroots.precision import working_precision
 from polyroots.roots.findings import Findings
+from polyroots.roots.stage import Forecast
 from polyroots.verify import singular
 from polyroots.verify.gauss_newton import converge
 from polyroots.verify.taylor import taylor_model
 from polyroots.verify.verified import Verified
-from polyroots.verify.verifier import Verifier
 from polyroots.verify.zeros import to_balls
 
+_WORK = 0.05
+_SPREADS, _STARTS = (1.0, 0.1, 10.0), 8
 _NULL = 1e-9
 _DIRECTIONS = 6
 _STEPS = (2.0**-7, 2.0**-14)
@@ -34,8 +36,8 @@ class CurveTests:
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
 
-    def forecast(self, within: float) -> float:
-        return 0.0 if self._findings.verdict.infinite is not False else math.inf
+    def forecast(self) -> Forecast | None:
+        return Forecast(_WORK) if self._findings.verdict.infinite is not False else None
 
     def advance(self, work: float) -> None:
         findings, control = self._findings, self._findings.control
@@ -43,12 +45,30 @@ class CurveTests:
         for root in [root for root in findings.roots if root.isolated is None]:
             if control.work > end:
                 return
-            if lies_on_a_curve(root, findings.verifier, control):
+            if lies_on_a_curve(root, findings):
                 findings.accept(replace(root, isolated=False, isolation_proved=False))
 
 
-def lies_on_a_curve(root: Verified, verifier: Verifier, control: Control) -> bool:
+def sample_curves(findings: Findings, work: float) -> None:
+    """Where the roots are not known to be finite: test those that there are, or seek one more."""
+    random, tests = np.random.default_rng(findings.options.seed), CurveTests(findings)
+    end = findings.control.work + work
+    tests.advance(work)
+    for spread in _SPREADS:
+        if findings.verdict.infinite is None and findings.control.work < end:
+            starts = spread * random.normal(size=(_STARTS, findings.presolved.variables))
+            for root in findings.verify_candidates(starts * findings.verifier.units, room=1):
+                if root.isolated is None and lies_on_a_curve(root, findings):
+                    findings.accept(replace(root, isolated=False, isolation_proved=False))
+
+
+def lies_on_a_curve(root: Verified, findings: Findings) -> bool:
     """Whether real roots continue from this one along the Jacobian's kernel, at two distances."""
+    verifier, control, conditions = (
+        findings.verifier,
+        findings.control,
+        findings.presolved.conditions,
+    )
     count, bits = len(root.centre), 4 * (verifier.bits + verifier.balls.height) + 128
     with working_precision(bits):
         model = taylor_model(verifier.balls, to_balls(root.centre, root.radii), control)
@@ -68,6 +88,9 @@ def lies_on_a_curve(root: Verified, verifier: Verifier, control: Control) -> boo
         np.vstack([mixtures, kernel.T[:_DIRECTIONS]])[: 1 if len(kernel) == 1 else None] @ kernel
     )
     units = [Fraction(2) ** exponent for exponent in model.exponents]
+    condition_balls = BallSystem(
+        [c.polynomial for c in conditions], count, verifier.balls.constants
+    )
 
     def is_on_slice(offsets: Vector) -> bool:
         """Hold the leading coordinate fixed, so that it cannot slide back to a multiple root."""
@@ -80,7 +103,15 @@ def lies_on_a_curve(root: Verified, verifier: Verifier, control: Control) -> boo
         with working_precision(bits):
             start = [to_ball(x).mid() for x in place]
         refined = singular.refine(sliced, start, verifier.sizes(start), 64 + balls.height, control)
-        return refined is not None and all(
+        if refined is None:
+            return False
+        with working_precision(bits):
+            reach = refined.reach(64 + balls.height)
+            box = [
+                x + arb(0, reach * size) for x, size in zip(refined.point, verifier.sizes(start))
+            ]
+            signs = [int(v > 0) - int(v < 0) for v in condition_balls.values(box)]
+        return not fails(conditions, signs) and all(
             abs(midpoint(x) - own) <= unit * Fraction(float(np.abs(offsets).max()))
             for x, own, unit in zip(refined.point, place, units)
         )

@@ -12,6 +12,7 @@ METHODS = ("auto", "spectral", "homotopy", "interval")
 @dataclass(frozen=True)
 class Options:
     method: str = "auto"
+    prove: bool = False
     max_roots: int | None = None
     near: tuple[Fraction, ...] | None = None
     radius: Fraction | None = None

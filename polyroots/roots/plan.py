@@ -1,58 +1,125 @@
-"""Give the stages their turns, until the question is settled or the turns run out."""
+"""Give the stages turns of growing length, most to the best forecast, until the list is settled."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
 
 from polyroots.claims.evidence import Obstacle
 from polyroots.results.fields import StageReport
 from polyroots.roots.findings import Findings
-from polyroots.roots.stage import Stage
+from polyroots.roots.stage import Forecast, Stage, Step
+
+_SHORTEST_TURN = 0.01
+_TURN_GROWTH = 0.25  # a turn of the best stage, as a part of all the work so far
+_RIVAL_SHARE, _LEAST_SHARE = 0.4, 0.02  # of the best stage's work
+_NEARLY_DONE = 3  # times the patience, for a stage whose end is in sight
+_LEAST_CHARGE = 1e-4  # so that a turn that counts no work still passes
 
 
-@dataclass(frozen=True)
-class Turn:
-    """`allowance` is the work that the stage may have, as things then stand; 0 for no turn.
-
-    An `epilogue` only adds detail. It comes even if the question is settled, and is not reported.
-    """
-
-    stage: Stage
-    allowance: Callable[[], float]
-    epilogue: bool = False
+def share(forecast: float, best: float) -> float:
+    """A forecast may be far off, so the share falls only as its square root."""
+    if forecast <= best:
+        return 1.0
+    return max(_RIVAL_SHARE * math.sqrt(best / forecast), _LEAST_SHARE) if best else 0.0
 
 
 class Plan:
     def __init__(self, findings: Findings) -> None:
         self._findings, self._control = findings, findings.control
-        self.reports: list[StageReport] = []
+        self._seconds: dict[str, float] = defaultdict(float)
+        self._failed: list[Step] = []
+        self._spent = 0.0
+        self._spent_on_guesses = 0.0  # since a stage was last waited for, or the claim last rose
 
-    def run(self, turns: Iterable[Turn]) -> None:
-        for turn in turns:
-            if turn.epilogue or not self._findings.settled:
-                with self._control.surviving(f"the {turn.stage.name} stage") as failures:
-                    self._take(turn)
-                for failure in failures:
-                    self._findings.hand_over(Obstacle(failure))
+    @property
+    def reports(self) -> list[StageReport]:
+        found = self._findings.by_stage
+        return [StageReport(name, len(found[name]), own) for name, own in self._seconds.items()]
 
-    def _take(self, turn: Turn) -> None:
-        stage, work = turn.stage, turn.allowance()
-        if not work or (work < math.inf and stage.forecast(work) > work):
-            return
-        if turn.epilogue:
-            stage.advance(work)
-            return
-        self._control.tell("progress", f"{stage.name} stage")
-        start = time.perf_counter()
-        if self.reports and self.reports[-1].name == stage.name:
-            start -= self.reports.pop().seconds
-        else:
-            self._findings.begin_stage()
+    def run(self, stages: Sequence[Stage], epilogue: Sequence[Step] = ()) -> None:
+        """The `epilogue` only adds detail. It comes even to a settled list, and is not reported."""
+        with ExitStack() as closing:
+            for stage in stages:
+                closing.callback(stage.close)
+            self._take_turns(stages)
+        for step in epilogue:
+            if (forecast := self._forecast(step)) is not None:
+                self._guarded(step, partial(step.advance, forecast.work))
+
+    def _take_turns(self, stages: Sequence[Stage]) -> None:
+        """A stage's work over its share is its debt. The turn to end at the least is next."""
+        debts: dict[Stage, float] = {}
+        while not self._findings.settled:
+            self._control.spend()
+            forecasts = {s: forecast for s in stages if (forecast := self._forecast(s)) is not None}
+            claim = self._findings.verdict.completeness
+            is_waiting = claim == "partial" and any(f.trusted for f in forecasts.values())
+            if not is_waiting:
+                forecasts = {s: f for s, f in forecasts.items() if self._is_worth_a_try(f)}
+            if not forecasts:
+                return
+            best = min(forecast.work for forecast in forecasts.values())
+            shares = {s: own for s, f in forecasts.items() if (own := share(f.work, best))}
+            length = _TURN_GROWTH * min(self._spent, math.inf if is_waiting else self._patience())
+            turns = {
+                s: max(_SHORTEST_TURN, forecasts[s].least_turn, length * own)
+                for s, own in shares.items()
+            }
+            leaders = (debts[s] for s, own in shares.items() if own == 1 and s in debts)
+            level = min(leaders, default=min(debts.values(), default=0.0))
+            debts = {s: debts.get(s, level) for s in shares}
+            stage = min(shares, key=lambda s: debts[s] + turns[s] / shares[s])
+            work = self._take_turn(stage, turns[stage])
+            debts[stage] += work / shares[stage]
+            self._spent += work
+            has_risen = self._findings.verdict.completeness != claim
+            self._spent_on_guesses = (
+                0.0 if is_waiting or has_risen else self._spent_on_guesses + work
+            )
+
+    def _patience(self) -> float:
+        """The work that may go to stages with no sure end. The weaker the claim, the more."""
+        verdict, before = self._findings.verdict, self._spent - self._spent_on_guesses
+        if self._findings.options.prove and verdict.completeness != "proved":
+            return math.inf
+        if verdict.completeness == "partial":
+            return 10 + min(50 * before, 100 + before)
+        is_open = verdict.infinite is None or not all(r.certified for r in self._findings.roots)
+        return (2.0 if is_open else 0.15) + 0.1 * before
+
+    def _is_worth_a_try(self, forecast: Forecast) -> bool:
+        patience, spent = self._patience(), self._spent_on_guesses
+        if forecast.trusted:
+            return spent + forecast.work <= _NEARLY_DONE * patience or spent < patience / 4
+        return spent + forecast.least_turn < patience
+
+    def _forecast(self, stage: Step) -> Forecast | None:
+        found: list[Forecast | None] = []
+        if stage not in self._failed:
+            self._guarded(stage, lambda: found.append(stage.forecast()))
+        return found[0] if found else None
+
+    def _take_turn(self, stage: Stage, work: float) -> float:
+        """Returns the work that it took."""
+        if stage.name not in self._seconds:
+            self._control.tell("progress", f"{stage.name} stage")
+        self._findings.credit_to(stage.name)
+        before, start = self._control.work, time.perf_counter()
         try:
-            stage.advance(work)
+            self._guarded(stage, partial(stage.advance, work))
         finally:
-            found, seconds = len(self._findings.of_stage), time.perf_counter() - start
-            self.reports.append(StageReport(stage.name, found, seconds))
+            self._seconds[stage.name] += time.perf_counter() - start
+            self._findings.credit_to(None)
+        return max(self._control.work - before, _LEAST_CHARGE)
+
+    def _guarded(self, stage: Step, action: Callable[[], None]) -> None:
+        with self._control.surviving(f"the {stage.name} stage") as failures:
+            action()
+        for failure in failures:
+            self._failed.append(stage)
+            self._findings.hand_over(Obstacle(failure))

@@ -11,7 +11,7 @@ from polyroots.roots.options import Options
 from polyroots.roots.plan import Plan
 from polyroots.roots.presolve import Presolved
 from polyroots.roots.report import build_result
-from polyroots.roots.schedules import Schedule
+from polyroots.roots.schedules import run_stages
 
 
 def begin(system: System, options: Options, control: Control) -> Findings:
@@ -22,9 +22,15 @@ def solve(findings: Findings) -> Roots:
     """The findings then hold all that a certificate needs, also after Ctrl-C."""
     plan = Plan(findings)
     try:
-        plan.run(Schedule(findings).turns())
+        run_stages(plan, findings)
     except OutOfTime:
         return build_result(findings, plan.reports, "time limit")
     except KeyboardInterrupt:
         raise Interrupted(build_result(findings, plan.reports, "interrupt")) from None
+    if (
+        findings.options.prove
+        and not findings.settled
+        and findings.verdict.completeness != "proved"
+    ):
+        findings.control.tell("notice", "no stage can prove this list, however long it goes on")
     return build_result(findings, plan.reports, None)

@@ -2,24 +2,42 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Protocol
 
 
-class Stage(Protocol):
+@dataclass(frozen=True)
+class Forecast:
+    """The `work` still needed to finish. It is infinite for a stage that only finds some roots.
+
+    A turn shorter than `least_turn` is of no use. A stage that is `trusted` is known to come to an
+    end, so the plan waits for it. Otherwise the forecast is a guess.
+    """
+
+    work: float
+    least_turn: float = 0.0
+    trusted: bool = False
+
+
+class Step(Protocol):
     """A way to find roots, or evidence about them. Work is as `Control` counts it.
 
-    A stage gives each root and each piece of evidence to the findings as soon as it has it, so that
-    they outlive a time limit or a failure. It makes no claim.
+    It gives each root and each piece of evidence to the findings as soon as it has it, so that they
+    outlive a time limit or a failure. It makes no claim.
     """
 
     @property
     def name(self) -> str: ...
 
-    def forecast(self, within: float) -> float:
-        """The least work with which a turn is of use; infinite if there is nothing that it can do.
-
-        The estimate may stop once it has passed `within`.
-        """
+    def forecast(self) -> Forecast | None:
+        """From what has been seen so far; None if it can add nothing as things stand."""
 
     def advance(self, work: float) -> None:
-        """Go on for about this much work. It is infinite where the user has asked for the stage."""
+        """Go on for about this much work."""
+
+
+class Stage(Step, Protocol):
+    """A step that is taken in turns, and may hold threads or memory between them."""
+
+    def close(self) -> None:
+        """There will be no further turn."""

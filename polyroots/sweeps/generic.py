@@ -11,7 +11,7 @@ from polyroots.algebra.system import System
 from polyroots.arrays import Matrix, Vector
 from polyroots.claims.evidence import RootBound, RootCount
 from polyroots.control import Control
-from polyroots.roots.homotopy.stage import HOPELESS, ComponentSearch, HomotopyStage
+from polyroots.roots.homotopy.stage import HOPELESS, HomotopyStage
 from polyroots.roots.options import Options
 from polyroots.roots.solving import begin
 from polyroots.sweeps.family import Family, Values
@@ -86,8 +86,6 @@ def _isolated_roots(
     homotopy = HomotopyStage(findings)
     if not square or not all(p.degree for p in equations) or homotopy.work > most_work:
         return None
-    homotopy.advance(most_work)
-    if (search := ComponentSearch(homotopy)).forecast(most_work) <= most_work:
-        search.advance(most_work)
+    homotopy.run_to_the_end()
     complete = findings.verdict.infinite is False
     return homotopy if complete and homotopy.account and len(homotopy.account.centres) else None

@@ -18,6 +18,8 @@ from polyroots.claims.judge.roots import judge_list
 from polyroots.errors import InputError
 from polyroots.roots.blocks.structure import triangular_blocks
 from polyroots.roots.findings import Findings
+from polyroots.roots.resumable import Resumable
+from polyroots.roots.stage import Forecast
 from polyroots.verify.block_roots import (
     Block,
     BlockRoot,
@@ -29,18 +31,18 @@ from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR
 
 _SPLIT_FROM_BITS = 15  # log₂ of the total degree; below, the whole is as quick and easier to check
+_ALONE = 0.1  # work before any other stage has a turn
 _LARGEST_MERGE = 10  # variables
 
 
-class BlockStage:
+class BlockStage(Resumable):
     """`solve` is the plan for one block."""
 
     name = "blocks"
 
     def __init__(self, findings: Findings, solve: Callable[[System], Findings]) -> None:
+        super().__init__(findings.control)
         self._findings, self._presolved, self._solve = findings, findings.presolved, solve
-        self._control = findings.control
-        self.has_run = False
         # By a block and the roots that it is solved at. These outlast a merge of other blocks.
         self._solved: dict[
             tuple[Block, tuple[BlockRoot, ...]], tuple[SolvedSystem, list[BlockRoot]]
@@ -50,16 +52,23 @@ class BlockStage:
     def _blocks(self) -> list[Block]:
         return triangular_blocks([p.variables() for p in self._presolved.equations])
 
-    def forecast(self, within: float) -> float:
+    @cached_property
+    def _applies(self) -> bool:
         presolved = self._presolved
         degrees = [p.degree for p in presolved.equations]
         if presolved.surplus or not all(degrees) or presolved.total_degree_bits < _SPLIT_FROM_BITS:
-            return math.inf
+            return False
         nonlinear = [b for b in self._blocks if any(degrees[row] > 1 for row in b.equations)]
-        return 0.0 if len(nonlinear) > 1 else math.inf
+        return len(nonlinear) > 1
 
-    def advance(self, work: float) -> None:
-        blocks, self.has_run = self._blocks, True
+    def forecast(self) -> Forecast | None:
+        """The blocks are small, so they are taken to be done soon, until that proves wrong."""
+        if not self.can_go_on or not self._applies:
+            return None
+        return Forecast(max(0.0, self.spent - _ALONE), trusted=True)
+
+    def run(self) -> None:
+        blocks = self._blocks
         largest = max(len(block.variables) for block in blocks)
         self._control.tell("step", f"{len(blocks)} blocks, of at most {largest} variables")
         while (first := self._search()) is not None:

@@ -2,27 +2,41 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from polyroots.algebra.ideals import Ideal, Ring
+from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.rational_form import RationalForm, fails
+from polyroots.algebra.rings import Ring
 from polyroots.claims.evidence import ExactExtrema, Parametrization
 from polyroots.roots.exact.finite import solve_finite
 from polyroots.roots.exact.real_points import AlgebraicPoint, real_points
 from polyroots.roots.findings import Findings
+from polyroots.roots.numerical_curves import sample_curves
 from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import LARGEST_DOUBLE
 
+_EXTREMA_WORK = 1.0
+_SAMPLING_WORK = 0.5
 
-def solve_exactly(form: RationalForm, work: float, findings: Findings) -> None:
+
+def solve_exactly(findings: Findings) -> None:
     """Raises `GaveUp`, and then leaves the findings as they were."""
-    ring = Ring(form.size, work, findings.control)
+    presolved = findings.presolved
+    if (form := RationalForm.of(presolved.in_region, presolved.given_equations)) is None:
+        raise GaveUp
+    ring = Ring(form.size, math.inf, findings.control)
     ideal = Ideal(ring, map(ring.from_exact, form.equations))
     if ideal.dimension() > 0:
-        _solve_infinite(form, ring, findings)
+        try:
+            _solve_infinite(form, Ring(form.size, _EXTREMA_WORK, findings.control), findings, False)
+        except GaveUp:
+            _solve_infinite(form, ring, findings, True)
+            sample_curves(findings, _SAMPLING_WORK)
         return
     solutions = solve_finite(ideal)
     points = real_points(solutions.parts, form.conditions, findings.verifier.bits + 64, ring)
@@ -32,10 +46,13 @@ def solve_exactly(form: RationalForm, work: float, findings: Findings) -> None:
     findings.hand_over(Parametrization(roots, solutions))
 
 
-def _solve_infinite(form: RationalForm, ring: Ring, findings: Findings) -> None:
+def _solve_infinite(
+    form: RationalForm, ring: Ring, findings: Findings, isolated_only: bool
+) -> None:
     from polyroots.roots.exact.real_set import RealSet
 
-    real_set = RealSet(form, ring, findings.verifier, np.random.default_rng(findings.options.seed))
+    random = np.random.default_rng(findings.options.seed)
+    real_set = RealSet(form, ring, findings.verifier, random, isolated_only)
     wanted = [point for point in real_set.points if real_set.is_root(point)]
     roots = [
         _root(p, findings, real_set.isolation(p).value, 1 if real_set.is_regular(p) else None)
@@ -59,7 +76,9 @@ def _root(
 ) -> Verified:
     count = findings.presolved.variables
     centre, radii = point.centre[:count], point.radii[:count]
-    if all(c.degree() < 1 for c in point.part.coordinates[:count]):
+    if point.part.denominator is None and all(
+        c.degree() < 1 for c in point.part.coordinates[:count]
+    ):
         centre = tuple(Fraction(int(c[0].p), int(c[0].q)) for c in point.part.coordinates[:count])
         radii = (Fraction(0),) * count
     root = findings.verifier.exact_root(centre, multiplicity)

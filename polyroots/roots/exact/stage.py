@@ -1,4 +1,4 @@
-"""The stages of exact algebra. What they need is imported once they get a turn."""
+"""The stage of exact algebra. What it needs is imported once it gets a turn."""
 
 from __future__ import annotations
 
@@ -6,63 +6,51 @@ import math
 from contextlib import suppress
 from functools import cached_property
 
+from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.rational_form import RationalForm
-from polyroots.claims.evidence import BoundKind, ExactExtrema, Parametrization, RootBound
 from polyroots.roots.findings import Findings
-from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.roots.resumable import Resumable
+from polyroots.roots.stage import Forecast
 
-_IDEAL_BITS = 3000  # of all coefficients; with more, the basis outgrows a short turn
+_FIRST_WORK = 0.006
+_GUESS = 3  # times the work so far
+_MOST_BITS = 60
 
 
-class ExactStage:
-    """Its cost cannot be told beforehand, so it takes any turn that is longer than its last."""
-
+class ExactStage(Resumable):
     name = "exact"
 
     def __init__(self, findings: Findings) -> None:
-        self._findings, self._tried = findings, 0.0
+        super().__init__(findings.control)
+        self._findings, self._presolved = findings, findings.presolved
 
     @cached_property
-    def _form(self) -> RationalForm | None:
-        presolved = self._findings.presolved
-        return RationalForm.of(presolved.in_region, presolved.given_equations)
+    def _applies(self) -> bool:
+        presolved = self._presolved
+        return RationalForm.of(presolved.in_region, presolved.given_equations) is not None
 
-    def forecast(self, within: float) -> float:
-        done = any(isinstance(e, Parametrization | ExactExtrema) for e in self._findings.evidence)
-        return math.inf if done or within <= self._tried or self._form is None else 0.0
+    @cached_property
+    def _generic_work(self) -> float:
+        """Dense equations of these degrees take about the cube of their number of roots."""
+        presolved = self._presolved
+        degrees = sorted(p.degree or 1 for p in presolved.equations)[: presolved.variables]
+        bits = min(sum(map(math.log2, degrees)), _MOST_BITS) - 2 * presolved.surplus
+        words = 1 + max((p.height() for p in presolved.equations), default=0) / 16
+        return _FIRST_WORK + 1e-6 * 8.0 ** min(bits, _MOST_BITS) * words
 
-    def advance(self, work: float) -> None:
-        from polyroots.algebra.ideals import GaveUp
+    def forecast(self) -> Forecast | None:
+        if not self.can_go_on or not self._applies:
+            return None
+        if self._presolved.variables == 1:
+            return Forecast(0.0, trusted=True)
+        terms = sum(len(p.terms) for p in self._presolved.equations)
+        first = _FIRST_WORK + 2e-7 * terms * self._presolved.variables
+        if self.expected:  # by a basis, which is then checked and solved
+            return Forecast(_GUESS * self.expected + self.spent)
+        return Forecast(max(self._generic_work, _GUESS * self.spent), first)
+
+    def run(self) -> None:
         from polyroots.roots.exact.solver import solve_exactly
 
-        assert self._form is not None
-        self._tried = work
         with suppress(GaveUp):
-            solve_exactly(self._form, work, self._findings)
-
-
-class IdealCount:
-    """A Gröbner basis, finished or not, may show that the homotopy has every complex root."""
-
-    name = "exact"
-
-    def __init__(self, findings: Findings, homotopy: HomotopyStage) -> None:
-        self._findings, self._presolved, self._homotopy = findings, findings.presolved, homotopy
-
-    def forecast(self, within: float) -> float:
-        presolved = self._presolved
-        small = sum(len(p.terms) * p.height() for p in presolved.equations) < _IDEAL_BITS
-        applies = self._homotopy.account is not None and presolved.exact and not presolved.surplus
-        return 0.0 if applies and small else math.inf
-
-    def advance(self, work: float) -> None:
-        from polyroots.algebra.ideals import GaveUp, Ideal, Ring
-
-        assert self._homotopy.account is not None
-        count = len(self._homotopy.account.centres)
-        ring = Ring(self._presolved.variables, work, self._findings.control)
-        with suppress(GaveUp):
-            ideal = Ideal(ring, map(ring.from_exact, self._presolved.given_equations), count)
-            if (staircase := ideal.staircase(count)) is not None:
-                bound = RootBound(BoundKind.GROEBNER, len(staircase))
-                self._findings.hand_over(self._homotopy.count_against(bound))
+            solve_exactly(self._findings)

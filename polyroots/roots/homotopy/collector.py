@@ -19,6 +19,7 @@ from polyroots.verify.verified import RootList, Verified
 from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE
 
 _FULL_ACCURACY = 8 * EPSILON
+_ROOT_WORK = 6e-5
 _PRECISION = 160
 CLUSTER = 1e-11  # the least relative radius within which singular ends are one
 
@@ -58,6 +59,7 @@ class Collector:
         in_range = np.isfinite(centres).all(axis=1)
         self._out_of_range |= not in_range.all()
         centres, radii = centres[in_range], radii[in_range]
+        self._control.work += _ROOT_WORK * len(centres)
         residuals = discs.residuals[discs.real][in_range]
         accurate = ((centres == 0) | (radii <= _FULL_ACCURACY * np.abs(centres))).all(axis=1)
         accurate &= residuals <= LARGEST_BACKWARD_ERROR

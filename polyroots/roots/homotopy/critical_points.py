@@ -14,20 +14,26 @@ from polyroots.algebra.polynomial import Polynomial, log2_magnitude
 from polyroots.claims.evidence import CriticalPoints
 from polyroots.precision import working_precision
 from polyroots.roots.findings import Findings
-from polyroots.roots.homotopy.stage import HOPELESS, ComponentSearch, HomotopyStage
+from polyroots.roots.homotopy.stage import HOPELESS, HomotopyStage
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
+from polyroots.roots.resumable import Resumable
+from polyroots.roots.stage import Forecast
 from polyroots.verify.rank import is_on_manifold
 from polyroots.verify.verified import Verified
 from polyroots.verify.zeros import to_balls
 
+_SETUP_WORK, _PATH_WORK = 0.02, 2e-4
+_WAIT = 100.0  # work
 
-class CriticalPointStage:
+
+class CriticalPointStage(Resumable):
     """An isolated root is a singular one, and each part of the real set has a nearest point."""
 
     name = "homotopy"
 
     def __init__(self, findings: Findings) -> None:
+        super().__init__(findings.control)
         self._findings, self._presolved = findings, findings.presolved
 
     @cached_property
@@ -58,21 +64,25 @@ class CriticalPointStage:
         options = Options(seed=own.seed, workers=own.workers)
         return HomotopyStage(Findings(Presolved(system, options), options, self._findings.control))
 
-    def forecast(self, within: float) -> float:
-        return (
-            self._homotopy.rough_work
-            if self._homotopy.findings.presolved.surplus >= 0
-            else math.inf
+    def forecast(self) -> Forecast | None:
+        """The Fritz John system has about one equation of the highest degree for each variable."""
+        presolved, findings = self._presolved, self._findings
+        if not self.can_go_on or findings.verdict.completeness == "proved":
+            return None
+        degree = max((p.degree for p in presolved.equations), default=1)
+        bits = presolved.total_degree_bits + presolved.variables * math.log2(max(degree, 2))
+        work = _SETUP_WORK + _PATH_WORK * 2 ** min(bits, 100)
+        is_asked_for = findings.options.method == "homotopy"
+        return Forecast(
+            max(work - self.spent, self.spent), _SETUP_WORK, is_asked_for or work < _WAIT
         )
 
-    def advance(self, work: float) -> None:
-        if self.forecast(HOPELESS) > HOPELESS:
-            return
+    def run(self) -> None:
         findings, points = self._findings, self._homotopy.findings
+        if points.presolved.surplus < 0 or self._homotopy.rough_work > HOPELESS:
+            return
         try:
-            self._homotopy.advance(work)
-            if (search := ComponentSearch(self._homotopy)).forecast(HOPELESS) < HOPELESS:
-                search.advance(work)
+            self._homotopy.run_to_the_end()
         finally:
             for point in points.roots:
                 place = point.point[: self._presolved.variables]

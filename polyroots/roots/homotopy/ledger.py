@@ -39,9 +39,11 @@ class _Table:
 class Ledger:
     def __init__(self, earlier: tuple[Matrix, Matrix] | None = None) -> None:
         self._earlier = earlier
+        self._discs: tuple[Matrix, Matrix] | None = None
         self._regular, self._open, self._doubtful, self._prints = (_Table() for _ in range(4))
 
     def record(self, outcome: Outcome) -> None:
+        self._discs = None
         self._regular.add(outcome.regular, outcome.discs.centres, outcome.discs.radii)
         self._open.add(outcome.open, outcome.open_ends.points, outcome.open_ends.facts)
         ends = outcome.doubtful_ends[: max(0, _MOST_DOUBTFUL - self._doubtful.size)]
@@ -50,11 +52,13 @@ class Ledger:
         self._prints.add(outcome.paths[stopped], outcome.fingerprints[stopped])
 
     def forget(self, paths: Vector, from_start: bool) -> None:
+        self._discs = None
         for table in (self._regular, self._open, self._doubtful, *([self._prints] * from_start)):
             table.drop(paths)
 
     def close(self, path: int, centre: Vector, radii: Vector) -> None:
         """An open path has been shown to end at a regular root."""
+        self._discs = None
         self._open.drop(np.array([path]))
         self._regular.add(np.array([path]), centre[None, :], radii[None, :])
 
@@ -68,6 +72,10 @@ class Ledger:
 
     def discs(self) -> tuple[Matrix, Matrix]:
         """Pairwise disjoint discs, each with one regular root."""
+        self._discs = self._discs or self._distinct_discs()
+        return self._discs
+
+    def _distinct_discs(self) -> tuple[Matrix, Matrix]:
         _, centres, radii = self._regular.columns()
         if self._earlier is not None:
             centres, radii = (np.vstack(pair) for pair in zip(self._earlier, (centres, radii)))

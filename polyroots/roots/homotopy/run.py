@@ -20,6 +20,7 @@ from polyroots.roots.homotopy.ledger import Ledger
 from polyroots.roots.homotopy.singular_ends import SingularEnds, Singularities
 from polyroots.roots.homotopy.tracking import (
     CAREFUL,
+    ENDGAME,
     FAST,
     WIDE,
     WIDE_COST,
@@ -32,6 +33,8 @@ from polyroots.workers import Workers
 
 _BATCH_WORK = 0.06
 _BRIEF_WORK = 0.02  # less than this is not worth starting threads for
+_LONGEST_BRIEF = 1.0
+_BATCH_OVERHEAD = 1e-3
 _LEAST_BATCH, _LARGEST_BATCH = 8, 512
 _SECOND_LOOK_WORK = 0.05  # on diverging paths, and a share of the run's work besides
 _SECOND_LOOK_SHARE = 0.03
@@ -66,22 +69,32 @@ class Run:
         self._step_work = step_work(job.start.homotopy.kernel.support)
         self._path_work = STEPS_A_PATH * self._step_work * job.start.legs
         self._start_work = control.work
+        self.has_tried_each_path = False
+
+    def discs(self) -> tuple[Matrix, Matrix]:
+        """Of the regular roots so far."""
+        return self._ledger.discs()
 
     def complete(self, bound: int | None, enough: Callable[[], bool]) -> Account | None:
         """None if `enough` ended the run. With `bound` regular roots no other path matters."""
         count, ledger, done = self._job.start.count, self._ledger, 0
         size = self._batch_size(1, count)
         batches = (np.arange(first, min(first + size, count)) for first in range(0, count, size))
-        with closing(self._outcomes(partial(self._job.track, FAST), batches, count)) as outcomes:
+        with closing(
+            self._outcomes(partial(self._job.track, FAST), batches, count, FAST)
+        ) as outcomes:
             for outcome in outcomes:
                 done += len(outcome.paths)
                 self._control.tell("progress", f"{done:,} of {count:,} paths")
                 if done < count and enough():
                     return None
+        self.has_tried_each_path = True
 
         def met() -> bool:
             return bound is not None and len(ledger.discs()[0]) == bound
 
+        if not met():
+            self._control.end_turn()  # a count may show that the other paths do not matter
         for care in (CAREFUL, WIDE):
             for _ in range(3):  # a path that is put right can reveal that another has jumped
                 if not met() and len(merged := ledger.merged_paths()):
@@ -102,12 +115,15 @@ class Run:
         return max(size, _LEAST_BATCH)
 
     def _outcomes(
-        self, task: Callable[[Any, Vector], Outcome], items: Iterable[Any], paths: float
+        self, task: Callable[[Any, Vector], Outcome], items: Iterable[Any], paths: int, care: Care
     ) -> Any:
-        brief = paths * self._path_work < _BRIEF_WORK
+        # Work in this thread cannot be stopped, so it must be short even if each path is slow.
+        cost = paths * self._step_work * (WIDE_COST if care.wide else 1) * self._job.start.legs
+        usual = _BRIEF_WORK if self._workers.count > 1 else _BATCH_WORK
+        brief = cost * STEPS_A_PATH < usual and cost * care.steps < _LONGEST_BRIEF
         with closing(self._workers.map(task, items, brief)) as outcomes:
             for outcome in outcomes:
-                self._control.work += outcome.steps * self._step_work
+                self._control.work += _BATCH_OVERHEAD + outcome.steps * self._step_work
                 self._ledger.record(outcome)
                 self._collector.take_regular(outcome.discs)
                 yield outcome
@@ -124,7 +140,7 @@ class Run:
             )
             self._ledger.forget(paths, from_start=True)
             batches = (paths[part] for part in self._slices(len(paths), cost))
-            for _ in self._outcomes(partial(self._job.track, care), batches, cost * len(paths)):
+            for _ in self._outcomes(partial(self._job.track, care), batches, len(paths), care):
                 pass
 
     def _resume(self, paths: Vector, ends: Ends, why: str) -> None:
@@ -132,7 +148,7 @@ class Run:
             self._control.tell("step", f"{len(paths)} paths {why}; on in double-double")
             self._ledger.forget(paths, from_start=False)
             items = ((paths[part], ends[part]) for part in self._slices(len(paths), WIDE_COST))
-            for _ in self._outcomes(self._job.resume, items, WIDE_COST * len(paths)):
+            for _ in self._outcomes(self._job.resume, items, len(paths), ENDGAME):
                 pass
 
     def _failed(self, early: bool) -> Vector:

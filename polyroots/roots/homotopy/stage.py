@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from functools import cached_property
 
@@ -9,37 +10,45 @@ import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.arrays import Matrix
 from polyroots.claims.evidence import Obstacle, PathAccount, RootBound, RootCount
 from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.batches import Job
-from polyroots.roots.homotopy.choice import MOST_PATHS, Chooser, Option, squared
+from polyroots.roots.homotopy.choice import MOST_PATHS, STEPS_A_PATH, Chooser, Option, squared
 from polyroots.roots.homotopy.collector import Collector
 from polyroots.roots.homotopy.run import Account, Run
+from polyroots.roots.homotopy.tracking import step_work
+from polyroots.roots.resumable import Resumable
+from polyroots.roots.stage import Forecast
 from polyroots.verify.batch import overlapping
 from polyroots.workers import Workers
 
 LONG = 120.0  # work that is announced first
 HOPELESS = 3e6  # a month
+_SETUP_WORK = 0.002
+_GUESS = 30  # times the work so far
+_ENDGAME_WORK, _OVERRUN = 0.03, 6
 _RUNS, _CHEAP_RUNS = 3, 6
 _CHEAP_WORK = 0.01
 _SEARCH_COST = 100  # a search for components may take this many times the first run
 _RETRY_WORK = 60.0  # a run with lost paths is repeated from another start system up to this cost
 
 
-class HomotopyStage:
+class HomotopyStage(Resumable):
     """For systems with at least as many equations as variables."""
 
     name = "homotopy"
 
     def __init__(self, findings: Findings) -> None:
-        self.findings, self._presolved = findings, findings.presolved
-        self._control, options = findings.control, findings.options
+        super().__init__(findings.control)
+        self.findings, self._presolved, options = findings, findings.presolved, findings.options
         self._workers = Workers(options.workers, self._control, options.client)
         self._random = np.random.default_rng([options.seed, 1])
         self.account: Account | None = None
         self.last_run: PathAccount | None = None
-        self.paths = 0  # of the first start system
-        self.too_large = False
+        self._last_tried: Run | None = None  # the last run that tried each of its paths
+        self._run: Run | None = None
+        self._planned: float | None = None  # the work up to the end of the first run
 
     @cached_property
     def square(self) -> list[Polynomial]:
@@ -84,31 +93,87 @@ class HomotopyStage:
         return self.accounted_for_paths and not (self.account and self.account.singular.isolated)
 
     @property
-    def saw_divergence(self) -> bool:
-        return self.account is not None and len(self.account.centres) < self.paths
+    def _best_run(self) -> Run | None:
+        return self._run if self._run and self._run.has_tried_each_path else self._last_tried
 
-    def forecast(self, within: float) -> float:
-        return self.rough_work
+    @property
+    def has_tried_each_path(self) -> bool:
+        return self._best_run is not None
 
-    def advance(self, work: float) -> None:
-        self.paths = self._option.count
-        self.track(self._option)
+    def discs(self) -> tuple[Matrix, Matrix]:
+        """Of the regular roots so far, in the scaled variables."""
+        assert self._best_run is not None
+        return self._best_run.discs()
+
+    @property
+    def regular_count(self) -> int:
+        return len(self.discs()[0])
+
+    @cached_property
+    def _total_degree_work(self) -> float:
+        presolved = self._presolved
+        ranked = sorted(presolved.equations, key=lambda p: -p.degree)[: presolved.variables]
+        bits = sum(math.log2(p.degree or 1) for p in ranked)
+        return 2 ** min(bits, 100) * STEPS_A_PATH * step_work([[*p.terms] for p in ranked])
+
+    def forecast(self) -> Forecast | None:
+        """Until the start system is chosen, it may need far fewer paths than the total degree."""
+        if not self.can_go_on or self.findings.verdict.completeness != "partial":
+            return None
+        presolved, spent = self._presolved, self.spent
+        setup = _SETUP_WORK + 1e-5 * sum(len(p.terms) for p in presolved.equations)
+        if self._planned is None:
+            work = setup + min(self._total_degree_work, _GUESS * (setup + spent))
+        elif self.has_tried_each_path:
+            # The ends of singular paths take a work that cannot be told beforehand.
+            work = _ENDGAME_WORK + max(self._planned / 2, _OVERRUN * (spent - self._planned))
+        else:
+            work = max(self._planned - spent, (spent - self._planned) / 2, setup)
+        return Forecast(work, 0.0 if spent else setup, trusted=True)
+
+    def run(self) -> None:
+        option = self._option
+        self._planned = self.spent + option.work
+        self.track(option)
+
+    def run_to_the_end(self) -> None:
+        """Outside a plan; with the search for curves, where that is needed."""
+        self.run()
+        if (search := ComponentSearch(self)).is_needed:
+            search.run()
+
+    def seek(self, regular: int) -> None:
+        """There are known to be this many regular roots. Other start systems may reach the rest."""
+        for attempt in itertools.count():
+            is_last = attempt == _RUNS and not self.findings.options.prove
+            if (
+                self.regular_count >= regular
+                or is_last
+                or self._complete(self._option, regular) is None
+            ):
+                return
+
+    def _complete(
+        self, option: Option, bound: int, seeks_components: bool = False
+    ) -> Account | None:
+        self._control.tell("step", f"{option.count:,} paths from a {option.name} start system")
+        job = Job(self.target, option.build(self._random), seeks_components)
+        self._last_tried = self._best_run
+        self._run = Run(job, self._collector, self._workers, self._control, self.account)
+        account = self._run.complete(bound, self.findings.has_enough)
+        self.account = account or self.account
+        return account
 
     def track(self, option: Option, seeks_components: bool = False) -> None:
         findings = self.findings
         if not self._may_begin(option):
             return
         for _ in range(_CHEAP_RUNS if option.work < _CHEAP_WORK else _RUNS):
-            self._control.tell("step", f"{option.count:,} paths from a {option.name} start system")
-            job = Job(self.target, option.build(self._random), seeks_components)
-            run = Run(job, self._collector, self._workers, self._control, self.account)
-            account = run.complete(
-                min(self.chooser.tightest.count, option.count), findings.has_enough
-            )
+            bound = min(self.chooser.tightest.count, option.count)
+            account = self._complete(option, bound, seeks_components)
             if account is None:
                 findings.hand_over(Obstacle("only as many as asked for were sought"))
                 return
-            self.account = account
             if self._hand_over(account, option) or option.work > _RETRY_WORK:
                 return
 
@@ -122,7 +187,6 @@ class HomotopyStage:
             self.findings.hand_over(
                 Obstacle(f"completion would need {paths} paths", too_large=True)
             )
-            self.too_large = True
             return False
         if option.work > LONG:
             minutes = option.work / self.findings.options.workers / 60
@@ -134,12 +198,8 @@ class HomotopyStage:
         return True
 
     def count_against(self, bound: RootBound) -> RootCount:
-        assert self.account is not None
         with np.errstate(over="ignore", invalid="ignore"):
-            centres, collector = (
-                self.account.centres * self.findings.verifier.units,
-                self._collector,
-            )
+            centres, collector = self.discs()[0] * self.findings.verifier.units, self._collector
         return RootCount([*collector.roots], self.square, centres, bound, collector.undecided)
 
     def _hand_over(self, account: Account, option: Option) -> bool:
@@ -155,6 +215,7 @@ class HomotopyStage:
         self.last_run = PathAccount(
             [*collector.roots],
             option.count,
+            regular,
             singular.on_components,
             singular.unclear + account.lost + collector.undecided,
             regular == bound.count or _are_paired(account),
@@ -170,21 +231,37 @@ class HomotopyStage:
         return not missed and (self.accounted_for_paths or singular.on_components > 0)
 
 
-class ComponentSearch:
+class ComponentSearch(Resumable):
     """A second run, from a start system whose paths must reach any curve or surface of roots."""
 
     name = "homotopy"
 
     def __init__(self, homotopy: HomotopyStage) -> None:
+        super().__init__(homotopy.findings.control)
         self._homotopy = homotopy
+        self._planned: float | None = None
 
-    def forecast(self, within: float) -> float:
+    @property
+    def is_needed(self) -> bool:
         homotopy, run = self._homotopy, self._homotopy.last_run
-        needed = run is not None and homotopy.accounted_for_paths and not run.reaches_components
-        return homotopy.work if needed else math.inf
+        return run is not None and homotopy.accounted_for_paths and not run.reaches_components
 
-    def advance(self, work: float) -> None:
+    def forecast(self) -> Forecast | None:
+        homotopy = self._homotopy
+        if not self.can_go_on or homotopy.findings.verdict.completeness != "partial":
+            return None
+        if self._planned is not None:
+            return Forecast(max(self._planned - self.spent, self.spent / 4), trusted=True)
+        is_due = homotopy.is_finished and self.is_needed
+        return (
+            Forecast(_ENDGAME_WORK + 3 * homotopy.spent + self.spent, trusted=True)
+            if is_due
+            else None
+        )
+
+    def run(self) -> None:
         option = self._homotopy.chooser.choose_reaching_components()
+        self._planned = self.spent + option.work
         if option.work <= max(_SEARCH_COST * self._homotopy.work, LONG):
             self._homotopy.track(option, seeks_components=True)
 

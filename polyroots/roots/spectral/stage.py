@@ -1,109 +1,55 @@
-"""The spectral stage: the nearest root if one is asked for, then others; dense or sparse."""
+"""The spectral stage. What it needs is imported once it gets a turn."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
-from polyroots.claims.evidence import Obstacle
-from polyroots.errors import TooLargeError
-from polyroots.moments.sparse.cliques import CliqueTree, clique_tree
 from polyroots.roots.findings import Findings
-from polyroots.roots.spectral.search_ball import SCIPY_WORK, lowest_order, setup_work
-from polyroots.roots.spectral.spectral_asc import Budget, SpectralASC
+from polyroots.roots.resumable import Resumable
+from polyroots.roots.stage import Forecast
 
-BRIEF = 0.02  # work; a turn this short only looks for the first roots
-_FIRST_ROOTS = Budget(0.002, 0.002, 1, roots=2)
-_SURELY_DENSE = 16  # free variables; the dense search can recover in more ways
+_LOADING_WORK = 0.03
+_GUESS = 100  # times the work so far: it may yet show that there is no root
+_GUESS_FOR_SOME = 3  # where some roots, or the nearest, are all that is wanted
 
 
-class SpectralStage:
+class SpectralStage(Resumable):
+    """`is_outdone`: whether another stage has been to all the roots that this one might find."""
+
     name = "spectral"
 
-    def __init__(self, findings: Findings) -> None:
-        self._presolved, self._findings = findings.presolved, findings
-        self._options, self._control = findings.options, findings.control
+    def __init__(self, findings: Findings, is_outdone: Callable[[], bool]) -> None:
+        super().__init__(findings.control)
+        self._findings, self._options, self._is_outdone = findings, findings.options, is_outdone
+        self._next_step = _LOADING_WORK
 
-    @cached_property
-    def _sparse_order(self) -> int:
-        constraints = (*self._presolved.equations, *self._presolved.inequalities)
-        return max((p.degree + 1) // 2 for p in constraints) if constraints else 1
+    @property
+    def _is_asked_for(self) -> bool:
+        return self._options.method == "spectral" or self._options.order is not None
 
-    @cached_property
-    def _tree(self) -> CliqueTree | None:
-        """The region's ball couples all variables; the ranges that it gives stand in for it."""
-        presolved, order = self._presolved, self._options.order
-        constraints = (
-            p for p in (*presolved.equations, *presolved.inequalities) if p != presolved.ball
-        )
-        if order is not None and order < self._sparse_order:
+    def forecast(self) -> Forecast | None:
+        findings, options, verdict = self._findings, self._options, self._findings.verdict
+        if not self.can_go_on:
             return None
-        couplings = (p.variables() for p in constraints)
-        return clique_tree(presolved.variables, couplings, order or max(self._sparse_order, 2))
+        if options.method == "spectral" or (self._is_asked_for and not self.spent):
+            return Forecast(0.0, trusted=True)
+        is_needed = verdict.completeness == "partial" and not self._is_outdone()
+        if not is_needed and verdict.infinite is not None:
+            return None
+        so_far = self.spent + self._next_step
+        if options.max_roots is not None or options.near is not None:
+            return Forecast(_GUESS_FOR_SOME * so_far, self._next_step, is_needed)
+        return Forecast(math.inf if findings.roots else _GUESS * so_far, self._next_step, is_needed)
 
-    def forecast(self, within: float) -> float:
-        """The work up to the first candidates. An order that is asked for is always tried."""
-        if self._options.order is not None:
-            return 0.0
-        try:
-            return self._setup_work()
-        except TooLargeError:
-            return math.inf
+    def run(self) -> None:
+        from polyroots.roots.spectral.search import SpectralSearch
 
-    def advance(self, work: float) -> None:
-        options, budget = self._options, Budget.alone(self._options)
-        if work <= BRIEF and options.near is None:
-            budget = _FIRST_ROOTS
-        elif work < math.inf:
-            budget = Budget(work if options.max_roots else min(work, budget.with_roots), work, 3)
-        try:
-            self._search(budget)
-        except TooLargeError:
-            if work == math.inf or options.order is not None:
-                raise
-
-    def _setup_work(self) -> float:
-        dense = len(self._presolved.subspace.free) <= _SURELY_DENSE
-        if not dense and self._tree is not None:
-            return 2 * SCIPY_WORK + 30 * self._tree.iteration_work(self._sparse_order)
-        return setup_work(self._presolved, lowest_order(self._presolved, self._options))
-
-    def _search(self, budget: Budget) -> None:
-        presolved, findings, options = self._presolved, self._findings, self._options
-        wants_nearest = options.near is not None and not findings.nearest_is_proved()
-        if len(presolved.subspace.free) > _SURELY_DENSE and self._tree is not None:
-            from polyroots.roots.spectral.sparse import SparseSpectralASC
-
-            order = options.order or self._sparse_order
-            search = SparseSpectralASC(
-                presolved, findings, self._tree, order, options, self._control
-            )
-            if wants_nearest:
-                self._bound_distance(lambda: search.nearest(budget))
-            if self._wants_more():
-                search.run(budget)
-        else:
-            if wants_nearest:
-                from polyroots.roots.spectral.nearest import NearestSearch
-
-                work = budget.without_roots
-                self._bound_distance(
-                    NearestSearch(presolved, findings, options, work, self._control).run
-                )
-            if self._wants_more():
-                SpectralASC(presolved, findings, options, budget, self._control).run()
-        if findings.verdict.completeness == "partial" and not findings.verdict.reason:
-            findings.hand_over(Obstacle("the spectral method finds some roots, not all"))
-
-    def _bound_distance(self, search: Callable[[], None]) -> None:
-        """Roots can be found at distances whose squares are beyond double precision."""
-        try:
-            search()
-        except TooLargeError as refusal:
-            self._control.tell("step", f"the search for the nearest root ends: {refusal}")
-
-    def _wants_more(self) -> bool:
-        findings, wanted = self._findings, self._options.max_roots
-        complete = findings.verdict.infinite is False and findings.verdict.infinite_proved
-        return not complete and (wanted is None or len(findings.roots) < wanted)
+        search = SpectralSearch(self._findings)
+        if not self._is_asked_for:
+            self._next_step = search.setup_work()
+            if self._next_step == math.inf:
+                return
+            self._control.end_turn(_LOADING_WORK)
+        self._next_step = 0.0
+        search.run()
