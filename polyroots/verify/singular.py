@@ -75,7 +75,8 @@ class _Descent:
         return np.array([[plain(e) for e in row] for row in self._scaled_jacobian().tolist()])
 
     def step(self) -> None:
-        self._control.spend(self.system.work * (1 + ctx.prec / 1000))
+        entries = len(self.point) * len(self._weights)
+        self._control.spend((2 * self.system.work + 3e-6 * entries) * (1 + ctx.prec / 1500))
         values = [(v * w).mid() for v, w in zip(self.system.values(self.point), self._weights)]
         self.residual = max(abs(v).mid() for v in values)
         self.stalled = 0 if self.residual < self._best * 0.75 else self.stalled + 1
@@ -175,7 +176,7 @@ def _deflate(descent: _Descent, earlier: Matrix, depth: int, control: Control) -
         for row, size in zip(mixing, descent.sizes)
     ]
     equations = [approximate(p, count, system.constants, ctx.prec) for p in system.equations]
-    control.spend(20 * system.work)
+    control.spend(10 * (rank + 1) * system.work)
     equations += [
         along
         for p in equations
