@@ -6,14 +6,15 @@ from itertools import product
 import numpy as np
 import pytest
 import sympy
-from flint import fmpz_mat, nmod_mat
+from flint import fmpz_mat, nmod_mat, nmod_poly
 from support import parse, planted_quadrics
 
+from polyroots._kernel.modular import Krylov
 from polyroots.algebra import guided, modular, staircases
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.lifting import lifted
-from polyroots.algebra.modular import ModularIdeal, ModularRing, characteristic
+from polyroots.algebra.modular import ModularIdeal, ModularRing
 from polyroots.algebra.rings import Ring, lead_of
 from polyroots.algebra.root_bounds import has_at_most
 from polyroots.control import Control, OutOfTime
@@ -106,7 +107,9 @@ def test_characteristic_polynomials_are_flints(seed):
     random = np.random.default_rng(seed)
     block = random.integers(PRIME, size=(5, 5)) * random.integers(2, size=(5, 5))
     matrix = np.kron(np.eye(1 + seed, dtype=np.int64), block)
-    ours = characteristic(ModularRing(1, PRIME, free), matrix, matrix[:0])[0]
+    krylov, ours = Krylov(matrix, PRIME), 1
+    while not krylov.finished():
+        ours *= nmod_poly(krylov.follow(krylov.unspanned(), free), PRIME)
     assert ours == nmod_mat(fmpz_mat(matrix.tolist()), PRIME).charpoly()
 
 

@@ -6,7 +6,6 @@ they guide a proof, or make a claim probable, and never prove one.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz, fmpz_mpoly, nmod_poly
+from flint import fmpz, fmpz_mpoly
 
 from polyroots._kernel import modular
 from polyroots.algebra import staircases
@@ -133,6 +132,10 @@ class ModularIdeal:
             )
         return exponents, values.reshape(len(polynomials), len(exponents))
 
+    def values_of(self, monomials: Sequence[Exponents]) -> Matrix:
+        """A row for each. A combination of them is in the ideal if that of the rows is zero."""
+        return self.remainder_table(self.ring.monomials(monomials))[1]
+
     def remainders(self, polynomials: Sequence[Terms]) -> list[Terms]:
         exponents, table = self.remainder_table(polynomials)
         self.ring.spend(1e-5 * len(table) + 2e-8 * table.size)
@@ -171,17 +174,3 @@ def traced_rounds(ring: ModularRing, generators: Iterable[Terms]) -> Iterator[Ro
         if sources:
             rows = np.frombuffer(leads, np.int64).reshape(-1, ring.size)
             yield Round(sources, list(map(tuple, rows.tolist())))
-
-
-def characteristic(
-    ring: ModularRing, matrix: Matrix, vectors: Matrix
-) -> tuple[nmod_poly, list[nmod_poly]]:
-    """The matrix's polynomial. If the first unit row's images span all, also for each of the
-    `vectors` the polynomial in the matrix that takes that row to it."""
-    factors, polynomials = modular.characteristic(
-        np.ascontiguousarray(matrix), np.ascontiguousarray(vectors), ring.prime, ring.spend
-    )
-    product = math.prod(
-        (nmod_poly(f, ring.prime) for f in factors), start=nmod_poly([1], ring.prime)
-    )
-    return product, [nmod_poly(own, ring.prime) for own in polynomials]

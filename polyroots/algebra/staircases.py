@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -16,14 +17,9 @@ def divides(small: Exponents, large: Exponents) -> bool:
 
 def next_level(level: Sequence[Exponents], leads: set[Exponents]) -> list[Exponents]:
     """Given the monomials of one degree that no lead divides, those of the next degree."""
-    below = set(level)
-    above = dict.fromkeys((*m[:i], e + 1, *m[i + 1 :]) for m in level for i, e in enumerate(m))
-    return [
-        m
-        for m in above
-        if m not in leads
-        and all((*m[:i], e - 1, *m[i + 1 :]) in below for i, e in enumerate(m) if e)
-    ]
+    # A monomial is reached once from each of its variables, if all its divisors are there.
+    above = Counter((*m[:i], e + 1, *m[i + 1 :]) for m in level for i, e in enumerate(m))
+    return [m for m, ways in above.items() if ways == len(m) - m.count(0) and m not in leads]
 
 
 def staircase(

@@ -77,24 +77,23 @@ Packed remainders(GroebnerBasis& basis, const std::vector<Terms>& polynomials, L
     return {pack(basis.table, monomials), bytes_of(table)};
 }
 
-using Rows = std::vector<Krylov::Row>;
-
-std::pair<Rows, Rows> characteristic(Array<const int64_t, 2> matrix,
-                                     Array<const int64_t, 2> vectors, Residue prime,
-                                     Listener spend) {
+void construct_krylov(Krylov* place, Array<const int64_t, 2> matrix, Residue prime) {
     const size_t size = matrix.shape(0);
     require_shape(matrix, {size, size});
-    require_shape(vectors, {vectors.shape(0), size});
+    if (!size || prime < 2 || prime >= 1u << 31)
+        throw std::invalid_argument("the matrix is out of range");
+    new (place) Krylov({matrix.data(), matrix.data() + size * size}, size, prime);
+}
+
+// A method of one row and a meter, whose work is told to a listener.
+template <auto kMethod, bool kIsVector = true>
+auto metered(Krylov& krylov, const Krylov::Row& row, Listener spend) {
+    if (kIsVector && row.size() != krylov.size())
+        throw std::invalid_argument("a vector has the wrong length");
     Meter meter(std::move(spend));
-    Krylov krylov({matrix.data(), matrix.data() + size * size}, size, prime, meter);
-    Rows factors, polynomials;
-    while (!krylov.finished()) factors.push_back(krylov.next_factor());
-    for (size_t k = 0; k < vectors.shape(0) && factors.size() == 1; ++k) {
-        const int64_t* row = vectors.data() + k * size;
-        polynomials.push_back(krylov.polynomial_for({row, row + size}));
-    }
+    auto result = (krylov.*kMethod)(row, meter);
     meter.report();
-    return {factors, polynomials};
+    return result;
 }
 
 std::vector<Packed> members(const GroebnerBasis& basis) {
@@ -106,7 +105,14 @@ std::vector<Packed> members(const GroebnerBasis& basis) {
 }  // namespace
 
 NB_MODULE(modular, module) {
-    module.def("characteristic", &characteristic);
+    nb::class_<Krylov>(module, "Krylov")
+        .def("__init__", &construct_krylov)
+        .def("finished", &Krylov::finished)
+        .def("forget", &Krylov::forget)
+        .def("unspanned", &Krylov::unspanned)
+        .def("follow", &metered<&Krylov::follow>)
+        .def("polynomial_for", &metered<&Krylov::polynomial_for>)
+        .def("first_row", &metered<&Krylov::first_row, false>);
     nb::class_<GroebnerBasis>(module, "Basis")
         .def("__init__", &construct)
         .def("add_generator", [](GroebnerBasis& basis,

@@ -6,7 +6,7 @@ A witness set of dimension d is what d random hyperplanes leave of the component
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -15,11 +15,11 @@ from flint import nmod_mat
 
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.modular import ModularIdeal, ModularRing, Terms
-from polyroots.algebra.staircases import next_level
+from polyroots.algebra.staircases import Exponents, next_level
 from polyroots.arrays import Matrix
-from polyroots.roots.exact.witnesses import radical
+from polyroots.roots.exact.witnesses import Points, points_of
 
-_MOST_MONOMIALS = 1500
+_MOST_MONOMIALS = 1200
 
 
 def combination(
@@ -60,15 +60,15 @@ class WitnessSets:
         """The hyperplanes are in the first `variables`. There must be no larger component."""
         self._ring, self._equations, self._random = ring, equations, random
         self._affine = np.eye(variables + 1, ring.size, k=-1, dtype=np.int64)
-        self._dimension, self._made = dimension, list[ModularIdeal]()
+        self._dimension, self._made = dimension, list[Points]()
 
-    def __iter__(self) -> Iterator[ModularIdeal]:
+    def __iter__(self) -> Iterator[Points]:
         for number in count():
             if number == len(self._made):
                 shape = self._dimension, len(self._affine)
                 planes = self._random.integers(self._ring.prime, size=shape)
                 cut = [*(Terms(self._affine, plane) for plane in planes), *self._equations]
-                self._made.append(radical(ModularIdeal(self._ring, cut), self._random))
+                self._made.append(points_of(ModularIdeal(self._ring, cut), self._random))
             yield self._made[number]
 
 
@@ -82,14 +82,19 @@ def components_ideal(
         if not found.is_everything:
             rest = away_from(ring, equations, combination(ring, found.basis, random))
         sets = WitnessSets(*rest, ring.size, own, random)
-        if not next(iter(sets)).is_everything:
+        if next(iter(sets)).count:
             found = vanishing_ideal(ring, [[found], sets], lambda ideal: ideal.has(equations))
     return found
 
 
+def ideal_of(ring: ModularRing, points: Points) -> ModularIdeal:
+    """In the ring's variables, which must be enough to tell the points apart."""
+    return vanishing_ideal(ring, [[points]], lambda own: own.staircase(points.count) is not None)
+
+
 def vanishing_ideal(
     ring: ModularRing,
-    families: Sequence[Sequence[ModularIdeal] | WitnessSets],
+    families: Sequence[Iterable[ModularIdeal | Points]],
     is_enough: Callable[[ModularIdeal], bool],
 ) -> ModularIdeal:
     """Polynomials in every ideal of each family, a degree at a time (Buchberger and Möller 1982).
@@ -100,28 +105,30 @@ def vanishing_ideal(
     for degree in count(1):
         levels = [[(0,) * ring.size]]
         for _ in range(degree):
+            ring.spend(3e-6 * ring.size * len(levels[-1]))
             levels.append(next_level(levels[-1], set(ideal.leads)))
         monomials = [monomial for level in levels for monomial in level]
         if len(monomials) > _MOST_MONOMIALS:
             break
-        if vanishing := _vanishing(ring, ring.monomials(monomials), families):
+        if vanishing := _vanishing(ring, monomials, families):
             ideal = ModularIdeal(ring, vanishing, extends=ideal)
         elif is_enough(ideal):
             return ideal
+        elif not levels[-1]:
+            break
     raise GaveUp
 
 
 def _vanishing(
     ring: ModularRing,
-    monomials: Sequence[Terms],
-    families: Sequence[Sequence[ModularIdeal] | WitnessSets],
+    monomials: Sequence[Exponents],
+    families: Sequence[Iterable[ModularIdeal | Points]],
 ) -> list[Terms]:
     """A basis of the monomials' combinations that are in all the ideals."""
     kept: nmod_mat | None = None  # a row for each; at first the monomials themselves
     for family in families:
         for ideal in family:
-            padded = [_padded(own, ideal.ring.size - ring.size) for own in monomials]
-            if not (table := ideal.remainder_table(padded)[1]).size:
+            if not (table := ideal.values_of(monomials)).size:
                 break
             values = _to_flint(table, ring) if kept is None else kept * _to_flint(table, ring)
             ring.spend(2e-9 * len(monomials) * values.nrows() * max(table.shape))
@@ -133,9 +140,9 @@ def _vanishing(
             chosen = _to_flint(np.eye(left, values.nrows(), dtype=np.int64), ring)
             chosen = chosen * solutions.transpose()
             kept = chosen if kept is None else chosen * kept
-    exponents = np.vstack([own.exponents for own in monomials])
+    exponents = np.array(monomials, np.int64)
     if kept is None:
-        return list(monomials)
+        return ring.monomials(monomials)
     rows = np.array([*map(int, kept.entries())], np.int64).reshape(-1, len(monomials))
     return [Terms(exponents, row) for row in rows]
 

@@ -16,7 +16,8 @@ from polyroots.algebra.lifting import lifted, lifted_basis
 from polyroots.algebra.modular import IntegerTerms, ModularIdeal, Terms, primes
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rings import Ring
-from polyroots.roots.exact.witnesses import Multiplication, radical, square_free
+from polyroots.roots.exact.components import ideal_of
+from polyroots.roots.exact.witnesses import Multiplication, points_of, square_free
 
 _FORMS = 14
 _MOST_EXPANDED = 8  # conjugates that are written with no denominator
@@ -74,7 +75,8 @@ def _radical(ideal: Ideal) -> list[Polynomial]:
 
     def image(prime: int) -> list[Terms]:
         whole = modulo(prime)
-        return [] if (simple := radical(whole, random)) is whole else simple.basis
+        points = points_of(whole, random)
+        return [] if whole.staircase(points.count) else ideal_of(whole.ring, points).basis
 
     return lifted_basis(image, primes(ideal.basis), ideal.ring.spend)
 
@@ -89,10 +91,10 @@ def _parametrized(ideal: Ideal, independent: int) -> tuple[list[int], list[Conju
 
     def image(prime: int) -> dict[int, dict[int, int]] | None:
         product = Multiplication(modulo(prime), np.array(form) % prime)
-        own = product.characteristic
-        if own.degree() != count or not product.variables:
+        own = product.minimal
+        if own.degree() != count or (points := product.points(own)) is None:
             return None
-        rows = [own, *(x * own.derivative() % own for x in product.variables)]
+        rows = [own, *(x * own.derivative() % own for x in points.coordinates)]
         return {k: dict(enumerate(map(int, row.coeffs()))) for k, row in enumerate(rows)}
 
     rows = lifted(image, primes(ideal.basis), ring.spend).values()

@@ -12,7 +12,7 @@ from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
-from flint import nmod_mpoly_ctx, nmod_poly
+from flint import nmod_mpoly_ctx
 
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.lifting import lifted_basis
@@ -25,9 +25,9 @@ from polyroots.roots.exact.components import (
     away_from,
     combination,
     components_ideal,
-    vanishing_ideal,
+    ideal_of,
 )
-from polyroots.roots.exact.witnesses import Multiplication, radical
+from polyroots.roots.exact.witnesses import Multiplication
 
 _MOST_ROOTS = 200_000
 
@@ -94,15 +94,10 @@ class SingularSet:
         found = {}
         for factor, multiplicity in product.characteristic.factor_squarefree()[1]:
             if multiplicity > 1:
-                cut = ModularIdeal(isolated.ring, [product.remainder(factor)], extends=isolated)
-                found[multiplicity] = factor.degree(), self._points(ring, cut, factor)
+                if (points := product.points(factor)) is None:
+                    raise GaveUp
+                found[multiplicity] = points.count, ideal_of(ring, points)
         return found
-
-    def _points(self, ring: ModularRing, cut: ModularIdeal, values: nmod_poly) -> ModularIdeal:
-        points, count = radical(cut, self._random), values.degree()
-        if points.ring.size == ring.size:
-            return points
-        return vanishing_ideal(ring, [[points]], lambda own: own.staircase(count) is not None)
 
     @cached_property
     def multiple_roots(self) -> tuple[list[MultipleRoots], int]:

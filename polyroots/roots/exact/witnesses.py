@@ -1,63 +1,116 @@
-"""Witness sets modulo a prime: finite sets of points, held as ideals without multiplicity."""
+"""The points of an ideal with finitely many zeros, modulo a prime and without multiplicity."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from flint import nmod_poly
 
+from polyroots._kernel.modular import Krylov
 from polyroots.algebra.budgets import GaveUp
-from polyroots.algebra.modular import ModularIdeal, Terms, characteristic
-from polyroots.arrays import Vector
+from polyroots.algebra.modular import ModularIdeal, ModularRing, Terms
+from polyroots.algebra.staircases import Exponents
+from polyroots.arrays import Matrix, Vector
 
 _MOST_POINTS = 5000
-_FORMS = 30
+_FORMS = 5
 
 
 def square_free(polynomial: nmod_poly) -> nmod_poly:
     return polynomial // polynomial.gcd(polynomial.derivative())
 
 
+class Points:
+    """`coordinates`(t), over the roots t of `values`."""
+
+    def __init__(
+        self, ring: ModularRing, values: nmod_poly, coordinates: Sequence[nmod_poly]
+    ) -> None:
+        self._ring, self._values, self.coordinates = ring, values, coordinates
+        self.count = values.degree()
+        self._known: dict[Exponents, nmod_poly] = {}
+
+    def values_of(self, monomials: Sequence[Exponents]) -> Matrix:
+        """A row for each, as a polynomial in t. A monomial's divisors must come before it."""
+        table = np.zeros((len(monomials), self.count), np.int64)
+        for row, m in zip(table, monomials if self.count else ()):
+            self._ring.spend(5e-6 + 5e-7 * self.count)
+            if m not in self._known:
+                i = next((i for i, exponent in enumerate(m) if exponent), None)
+                self._known[m] = (
+                    self._values**0
+                    if i is None
+                    else self._known[(*m[:i], m[i] - 1, *m[i + 1 :])] * self.coordinates[i]
+                ) % self._values
+            coefficients = [*map(int, self._known[m].coeffs())]
+            row[: len(coefficients)] = coefficients
+        return table
+
+
 class Multiplication:
     """By a linear form t, on the remainders of an ideal with finitely many zeros.
 
-    The roots of `characteristic` are the values of t at the zeros, with their multiplicities. If
-    they are all simple, `variables` has each variable as a polynomial in t.
+    The roots of `minimal` are the values of t at the zeros. In `characteristic` they also have the
+    zeros' multiplicities.
     """
 
     def __init__(self, ideal: ModularIdeal, form: Vector) -> None:
-        self._ring = ring = ideal.ring
+        self._ideal, self._ring = ideal, ideal.ring
         if not (staircase := ideal.staircase(_MOST_POINTS)):
             raise GaveUp
-        # With their sum among the rows, every monomial has a column.
-        every, size = Terms(np.array(staircase), np.ones(len(staircase), np.int64)), len(staircase)
-        self._monomials = np.ascontiguousarray(ideal.remainder_table([every])[0][::-1])
-        steps = np.eye(ring.size, dtype=np.int64)
-        products = [Terms(row + steps[: len(form)], form) for row in self._monomials]
-        table = ideal.remainder_table([*products, *ring.monomials(steps), every])[1][:, ::-1]
-        self._matrix = table[:size]
-        self.characteristic, self.variables = characteristic(ring, self._matrix, table[size:-1])
+        self._every = Terms(np.array(staircase), np.ones(len(staircase), np.int64))
+        self._monomials = np.ascontiguousarray(ideal.remainder_table([self._every])[0][::-1])
+        self._steps = np.eye(ideal.ring.size, dtype=np.int64)
+        products = [Terms(row + self._steps[: len(form)], form) for row in self._monomials]
+        self._krylov = Krylov(self._rows(products), ideal.ring.prime)
+        self.minimal = self._follow(self._krylov.unspanned())
+        self._follows_one = True
 
-    def remainder(self, polynomial: nmod_poly) -> Terms:
-        """Of this polynomial in t."""
-        row, prime = np.zeros(len(self._monomials), np.int64), self._ring.prime
-        columns = np.ascontiguousarray(self._matrix.T)
-        for coefficient in reversed(polynomial.coeffs()):
-            self._ring.spend(1e-5 + 2e-9 * columns.size)
-            # In two halves, so that the sums fit in 64 bits.
-            high, low = np.divmod(row, 2**16)
-            row = (columns @ high % prime * 2**16 + columns @ low) % prime
-            row[0] = (row[0] + int(coefficient)) % prime
-        return Terms(self._monomials, row)
+    def _rows(self, polynomials: Sequence[Terms]) -> Matrix:
+        """Of the remainders. With the sum of all monomials among them, each has a column."""
+        table = self._ideal.remainder_table([*polynomials, self._every])[1]
+        return np.ascontiguousarray(table[:-1, ::-1])
+
+    def _follow(self, vector: Sequence[int]) -> nmod_poly:
+        return nmod_poly(self._krylov.follow(vector, self._ring.spend), self._ring.prime)
+
+    @cached_property
+    def characteristic(self) -> nmod_poly:
+        if not self._follows_one:
+            self._krylov.forget()
+            self._follow(self._krylov.unspanned())
+        product = self.minimal
+        while not self._krylov.finished():
+            product, self._follows_one = product * self._follow(self._krylov.unspanned()), False
+        return product
+
+    def points(self, values: nmod_poly) -> Points | None:
+        """The zeros where t is a root of this square-free factor; None if t is too special.
+
+        For a generic t, the rest of `minimal` is at each of them in the socle: it is not 0, but its
+        product with any polynomial that vanishes there is. So each variable acts on it as a
+        polynomial in t does.
+        """
+        spend, prime, krylov = self._ring.spend, self._ring.prime, self._krylov
+        socle = krylov.first_row([*map(int, (self.minimal // values).coeffs())], spend)
+        if values != self.minimal or not self._follows_one:
+            krylov.forget()
+            self._follows_one = False
+            self._follow(socle)
+        products = self._rows([Terms(self._monomials + s, np.array(socle)) for s in self._steps])
+        coordinates = [krylov.polynomial_for(row, spend) for row in products.tolist()]
+        known = [nmod_poly(own, prime) for own in coordinates if own is not None]
+        return Points(self._ring, values, known) if len(known) == len(coordinates) else None
 
 
-def radical(ideal: ModularIdeal, random: np.random.Generator) -> ModularIdeal:
-    """Of an ideal with finitely many zeros. It is one once some form takes each value once."""
+def points_of(ideal: ModularIdeal, random: np.random.Generator) -> Points:
     ring = ideal.ring
+    if ideal.is_everything:
+        return Points(ring, nmod_poly([1], ring.prime), [])
     for _ in range(_FORMS):
-        if ideal.is_everything:
-            return ideal
         product = Multiplication(ideal, random.integers(ring.prime, size=ring.size))
-        if (simple := square_free(product.characteristic)) == product.characteristic:
-            return ideal
-        ideal = ModularIdeal(ring, [product.remainder(simple)], extends=ideal)
+        if (points := product.points(square_free(product.minimal))) is not None:
+            return points
     raise GaveUp
