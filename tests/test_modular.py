@@ -10,7 +10,7 @@ from flint import fmpz_mat, nmod_mat, nmod_poly
 from support import parse, planted_quadrics
 
 from polyroots._kernel.modular import Krylov
-from polyroots.algebra import guided, modular, staircases
+from polyroots.algebra import guided, ideals, modular, staircases
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.lifting import lifted
@@ -72,9 +72,8 @@ def test_an_unlucky_prime_proves_nothing_false(monkeypatch):
     monkeypatch.setattr(guided, "primes", lambda polynomials: iter([101]))
     ring, equations = Ring(2, 10, Control()), parse("x + 3*y = 1, x + 104*y = 2").equations
     assert not has_at_most(0, ring, equations, [], [])
-    ideal = Ideal(ring, [])
-    generators = [*map(ring.from_exact, equations)]
-    ideal._complete(generators, guided.guided_members(ring, generators))
+    monkeypatch.setattr(ideals, "_UNGUIDED_WORK", -1.0)
+    ideal = Ideal(ring, map(ring.from_exact, equations))
     assert len(ideal.staircase()) == 1
 
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
+from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.algebra.real_roots import Interval, isolating_intervals, narrowed
 from polyroots.precision import working_precision
+
+_SHARED_DEGREE = 20  # up to here a product is kept for longer monomials
 
 
 def _composed(outer: fmpq_poly, inner: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
@@ -65,31 +66,39 @@ class Conjugates:
         With a denominator it is that times an even power of it, which has the same sign.
         """
         if self.denominator is not None:
-            cleared = self._cleared(polynomial.terms, polynomial.degree + polynomial.degree % 2)
+            cleared = self._cleared(polynomial)
             return fmpq_poly(0) if self.is_zero(cleared) else cleared
-        total = fmpq_poly(0)
-        table: dict[Monomial, fmpq_poly] = {(): fmpq_poly(1)}
-        for monomial, coefficient in polynomial.terms.items():
-            known = next(k for k in range(len(monomial), -1, -1) if monomial[:k] in table)
-            product = table[monomial[:known]]
-            for variable in monomial[known:]:
-                product = product * self.coordinates[variable] % self.minimal
-            table[monomial] = product
-            total += product * fmpq(coefficient.numerator, coefficient.denominator)
+        terms = polynomial.terms.items()
+        parts = (self._product(m) * fmpq(c.numerator, c.denominator) for m, c in terms)
+        return sum(parts, fmpq_poly(0))
+
+    def _cleared(self, polynomial: Polynomial) -> fmpq_poly:
+        """Times the least even power of the denominator that clears it, by Horner's rule."""
+        assert self.denominator is not None
+        degree, total = polynomial.degree, fmpq_poly(0)
+        by_degree = [fmpq_poly(0)] * (degree + degree % 2 + 1)
+        for monomial, c in polynomial.terms.items():
+            term = self._product(monomial) * fmpq(c.numerator, c.denominator)
+            by_degree[len(monomial)] = by_degree[len(monomial)] + term
+        for own in by_degree:
+            total = total * self.denominator + own
         return total
 
-    def _cleared(self, terms: Mapping[Monomial, Rational], degree: int) -> fmpq_poly:
-        """The terms times this power of the denominator, by Horner's rule."""
-        assert self.denominator is not None
-        total, by_first = fmpq_poly(0), defaultdict[int, dict[Monomial, Rational]](dict)
-        for monomial, c in terms.items():
-            if monomial:
-                by_first[monomial[0]][monomial[1:]] = c
-            else:
-                total = self.denominator**degree * fmpq(c.numerator, c.denominator)
-        for variable, rest in by_first.items():
-            total += self.coordinates[variable] * self._cleared(rest, degree - 1)
-        return total
+    @cached_property
+    def _products(self) -> dict[Monomial, fmpq_poly]:
+        return {(): fmpq_poly(1)}
+
+    def _product(self, monomial: Monomial) -> fmpq_poly:
+        """Of coordinates. With no denominator it is reduced."""
+        table = self._products
+        known = next(k for k in range(len(monomial), -1, -1) if monomial[:k] in table)
+        product = table[monomial[:known]]
+        for length, variable in enumerate(monomial[known:], known + 1):
+            product = product * self.coordinates[variable]
+            product = product if self.denominator else product % self.minimal
+            if length == len(monomial) or length < _SHARED_DEGREE:
+                table[monomial[:length]] = product
+        return product
 
     def real_points(self, others: Sequence[fmpq_poly], bits: int) -> list[list[arb]]:
         """Like `real_values`, for the coordinates and then the others."""

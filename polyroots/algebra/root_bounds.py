@@ -38,7 +38,7 @@ def has_at_most(
     generators = [*map(ring.from_exact, equations)]
     upper = [(0,) * ring.size]
     if parts:
-        ideal = Ideal(ring, [*map(ring.from_exact, larger), *generators])
+        ideal = Ideal(ring, [*map(ring.from_exact, larger), *generators], proved=True)
         for factors in product(*([*map(ring.from_exact, part)] for part in parts)):
             if not ideal.has_power(math.prod(factors[1:], start=factors[0]), HIGHEST_POWER):
                 return False

@@ -124,6 +124,8 @@ def require_no_other(ideal: Ideal, parts: Sequence[Conjugates], record: Any) -> 
         if not all(ideal.has_power(p, len(ideal.staircase() or ())) for p in more):
             raise Refuted("a polynomial of the proof is not zero at every root")
         ideal = Ideal(ring, [*more, *ideal.basis])
+    if len(ideal.staircase(listed) or ()) != listed:
+        ideal = Ideal(ring, ideal.basis, proved=True)
     if ring.size == 1 and not ideal.is_everything:
         distinct = sum(int(f.total_degree()) for f, _ in ideal.basis[0].factor_squarefree()[1])
     elif (staircase := ideal.staircase()) is None:
