@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from flint import arb, arb_poly, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, nmod_poly
 
 from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.algebra.real_roots import Interval, isolating_intervals, narrowed
 from polyroots.precision import working_precision
 
+_PRIME = 2**61 - 1
 _SHARED_DEGREE = 20  # up to here a product is kept for longer monomials
 
 
@@ -47,7 +48,11 @@ class Conjugates:
 
     def is_zero(self, polynomial: fmpq_poly) -> bool:
         """At these values of t. A remainder over the rationals would be far longer than this."""
-        return polynomial.numer().gcd(self.minimal.numer()).degree() > 0
+        top, minimal = polynomial.numer(), self.minimal.numer()
+        minimal //= minimal.content()
+        if (image := nmod_poly(minimal, _PRIME)) != 0 and nmod_poly(top, _PRIME) % image != 0:
+            return False
+        return top % minimal == 0
 
     def projected(self, variables: int) -> Conjugates:
         """The first coordinates alone; the form must not use the others."""

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Generic, TypeVar
+
+from flint import fmpz_mat
 
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.modular import Terms
@@ -16,7 +18,9 @@ Key = TypeVar("Key", bound=Hashable)
 
 _SPARE_BITS = 12  # a random residue passes for a fraction about once in 2^12 times
 _MOST_UNLUCKY = 5
-_GROWTH = 1.15  # of the modulus's length, from one try to the next
+_TOGETHER, _LATTICE_BITS = 5, (50, 20_000)
+_MISSED = 2**8  # a factor of the denominator that the numbers so far may lack
+_GROWTH = 1.12  # of the modulus's length, from one try to the next
 
 
 class _Residues(Generic[Key]):
@@ -43,27 +47,55 @@ class _Residues(Generic[Key]):
         modulus, found = self._modulus, dict[Key, dict[Key, Fraction]]()
         if modulus.bit_length() < _GROWTH * self._tried:
             return None
-        self._tried, bound = modulus.bit_length(), math.isqrt(modulus >> _SPARE_BITS)
+        self._tried, common = modulus.bit_length(), 1
         for name, row in self._rows.items():
-            found[name], common = {}, 1
-            for key, residue in row.items():
-                # The numbers of a row share most of a denominator, and then need no search.
-                scaled = _fraction(residue * common % modulus, modulus, bound, self._spend)
-                if scaled is None or (common := common * scaled.denominator) > bound:
-                    return None
-                found[name][key] = Fraction(scaled.numerator, common)
+            # The rows share most of a denominator too, so each begins with the last one's.
+            tries = (self._reconstructed(row, own) for own in self._denominators(row, common))
+            if (answer := next(filter(None, tries), None)) is None:
+                return None
+            found[name] = answer[0]
+            common = answer[1]
         return found
 
+    def _denominators(self, row: Mapping[Key, int], likely: int) -> Iterator[int]:
+        """Guesses at most of the row's common denominator.
 
-def _fraction(residue: int, modulus: int, bound: int, spend: Spend) -> Fraction | None:
-    """The one with this residue whose two parts are within the bound, by Wang's method (1981)."""
+        A short vector of a lattice gives it from little over half the primes that one number needs.
+        """
+        yield from dict.fromkeys((likely, 1))
+        modulus, bits = self._modulus, self._modulus.bit_length()
+        numbers = [own for own in row.values() if own > 1]
+        if len(numbers) > 2 * _TOGETHER and _LATTICE_BITS[0] < bits < _LATTICE_BITS[1]:
+            self._spend(3e-4 + 2e-6 * bits + 1e-9 * bits**2)
+            chosen, size = numbers[:: len(numbers) // _TOGETHER][:_TOGETHER], range(_TOGETHER + 1)
+            multiples = ([modulus * (i == k) for i in size] for k in size[1:])
+            yield abs(int(fmpz_mat([[1, *chosen], *multiples]).lll()[0, 0])) or 1
+
+    def _reconstructed(
+        self, row: Mapping[Key, int], common: int
+    ) -> tuple[dict[Key, Fraction], int] | None:
+        """With the common denominator. What is known of it leaves more room for the numerators."""
+        modulus, found = self._modulus, {}
+        room = modulus >> _SPARE_BITS
+        for key, residue in row.items():
+            most_below = max(math.isqrt(room) // common, _MISSED)
+            bounds = room // most_below, most_below
+            scaled = _fraction(residue * common % modulus, modulus, bounds, self._spend)
+            if scaled is None or (common := common * scaled.denominator) > room:
+                return None
+            found[key] = Fraction(scaled.numerator, common)
+        return found, math.lcm(*(own.denominator for own in found.values()))
+
+
+def _fraction(residue: int, modulus: int, bounds: tuple[int, int], spend: Spend) -> Fraction | None:
+    """The one with this residue whose two parts are within the bounds, by Wang's method (1981)."""
     (before, top), (earlier, bottom), bits = (modulus, residue), (0, 1), modulus.bit_length()
     spend(4e-6 + 4e-12 * bits**2)
-    while top > bound:
+    while top > bounds[0]:
         quotient, rest = divmod(before, top)
         (before, top), (earlier, bottom) = (top, rest), (bottom, earlier - quotient * bottom)
         spend(4e-7 + 2e-10 * bits)
-    return Fraction(top, bottom) if abs(bottom) <= bound else None
+    return Fraction(top, bottom) if abs(bottom) <= bounds[1] else None
 
 
 def lifted(

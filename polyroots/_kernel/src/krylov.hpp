@@ -13,8 +13,10 @@ class Krylov {
   public:
     using Row = std::vector<Residue>;
 
-    Krylov(std::vector<Residue> matrix, size_t size, Residue prime)
-        : matrix_(std::move(matrix)), size_(size), prime_(prime), is_pivot_(size) {}
+    Krylov(const std::vector<Residue>& matrix, size_t size, Residue prime)
+        : columns_(size * size), size_(size), prime_(prime), is_pivot_(size) {
+        for (size_t k = 0; k < matrix.size(); ++k) columns_[k % size * size + k / size] = matrix[k];
+    }
 
     size_t size() const { return size_; }
     bool finished() const { return rows_.size() == size_; }
@@ -30,7 +32,9 @@ class Krylov {
     // lowest power first. Once all is spanned, the relations multiply to the characteristic one.
     Row follow(Row image, Meter& meter) {
         for (auto& [pivot, row] : rows_) row.resize(size_);
+        const bool is_first = first_images_.empty();
         for (size_t power = 0;; ++power, image = times_matrix(image, meter)) {
+            if (is_first) first_images_.push_back(image);
             Row row = image;
             row.resize(size_ + power + 1);
             row.back() = 1;
@@ -55,32 +59,42 @@ class Krylov {
         return Row(vector.begin() + size_, vector.end());
     }
 
-    // The first row of this polynomial in the matrix.
-    Row first_row(const Row& polynomial, Meter& meter) const {
+    // The first vector that was followed, times this polynomial in the matrix.
+    Row first_times(const Row& polynomial, Meter& meter) const {
+        std::vector<int64_t> sums(size_);
+        for (size_t k = 0; k < polynomial.size(); ++k)
+            subtract_row(prime_ - polynomial[k], first_images_.at(k).data(), sums.data(), size_,
+                         prime_);
+        meter.count(size_ * polynomial.size());
         Row row(size_);
-        for (size_t power = polynomial.size(); power-- > 0;) {
-            row = times_matrix(row, meter);
-            row[0] = (row[0] + polynomial[power]) % prime_;
-        }
+        for (size_t k = 0; k < size_; ++k) row[k] = sums[k] % prime_;
         return row;
     }
 
   private:
-    std::vector<Residue> matrix_;
+    std::vector<Residue> columns_;
     size_t size_;
     Residue prime_;
     std::vector<bool> is_pivot_;
     // By pivot: a combination of the present vector's images, and then its weights.
     std::vector<std::pair<size_t, Row>> rows_;
+    std::vector<Row> first_images_;
+
+    WIDEST_BUILD static Residue dot(const Residue* left, const Residue* right, size_t size,
+                                    Residue prime) {
+        uint64_t wrapped = 0, high = 0;
+        for (size_t k = 0; k < size; ++k) {
+            const uint64_t product = uint64_t(left[k]) * right[k];
+            wrapped += product, high += product >> 32;
+        }
+        return ((high % prime << 32) + (wrapped - (high << 32))) % prime;
+    }
 
     Row times_matrix(const Row& vector, Meter& meter) const {
-        std::vector<int64_t> sums(size_);
-        for (size_t k = 0; k < size_; ++k)
-            if (vector[k])
-                subtract_row(prime_ - vector[k], &matrix_[k * size_], sums.data(), size_, prime_);
-        meter.count(size_ * (size_ / 2 + 10));
         Row image(size_);
-        for (size_t k = 0; k < size_; ++k) image[k] = sums[k] % prime_;
+        for (size_t k = 0; k < size_; ++k)
+            image[k] = dot(vector.data(), &columns_[k * size_], size_, prime_);
+        meter.count(size_ * (size_ / 3 + 20));
         return image;
     }
 

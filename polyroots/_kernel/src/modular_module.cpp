@@ -112,7 +112,7 @@ NB_MODULE(modular, module) {
         .def("unspanned", &Krylov::unspanned)
         .def("follow", &metered<&Krylov::follow>)
         .def("polynomial_for", &metered<&Krylov::polynomial_for>)
-        .def("first_row", &metered<&Krylov::first_row, false>);
+        .def("first_times", &metered<&Krylov::first_times, false>);
     nb::class_<GroebnerBasis>(module, "Basis")
         .def("__init__", &construct)
         .def("add_generator", [](GroebnerBasis& basis,

@@ -94,7 +94,7 @@ class Multiplication:
         polynomial in t does.
         """
         spend, prime, krylov = self._ring.spend, self._ring.prime, self._krylov
-        socle = krylov.first_row([*map(int, (self.minimal // values).coeffs())], spend)
+        socle = krylov.first_times([*map(int, (self.minimal // values).coeffs())], spend)
         if values != self.minimal or not self._follows_one:
             krylov.forget()
             self._follows_one = False
