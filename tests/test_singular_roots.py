@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import sympy
 from support import assert_roots, only
 
 from polyroots import find_real_roots
@@ -44,6 +45,12 @@ def test_isolated_roots_on_and_beside_curves(either_survey, equations, isolated,
     assert result.completeness == "proved" and result.infinite in (infinite, None)
     assert np.allclose(not_on_curves(result), isolated, rtol=1e-14, atol=0)
     assert infinite is False or result.infinite
+
+
+def test_digits_of_a_regular_root_beside_a_curve():
+    result = by_count([f"{NODE}*(x^2 - 2)", f"{NODE}*y"], digits=60)
+    digits = [root.digits for root in result if root.multiplicity == 1]
+    assert digits[1] == (str(sympy.sqrt(2).evalf(60)), "0") and result.completeness == "proved"
 
 
 @pytest.mark.parametrize("stages", [(HomotopyStage, CountStage), (ExactStage,)])

@@ -22,7 +22,7 @@ from polyroots.verify.block_roots import (
     conditions_by_block,
 )
 from polyroots.verify.verified import Verified
-from polyroots.verify.zeros import has_one_root_at_most, to_balls
+from polyroots.verify.zeros import to_balls
 
 Place = tuple[int, int]  # a solution's number, and one of its roots
 
@@ -107,15 +107,10 @@ def _solution(
             raise Unproved(f"in a block: {report.unchecked[0]}")
         raise Refuted("the list of a block is not complete")
     roots = []
-    for k, (box, stated) in enumerate(zip(checked.boxes, record["rational"], strict=True)):
+    for box, stated in zip(checked.boxes, record["rational"], strict=True):
         exact = None if stated is None else read_numbers(stated, len(box.centre))
         if exact is not None and not _is_the_root(system, box, exact):
             raise Refuted("a block's rational root is not one")
-        if exact is not None and not checked.finite:
-            # The whole's list has it exactly, and so must be shown to have no other in its place.
-            points = Points(system)
-            if has_one_root_at_most(points.equations, box.centre, box.radii):
-                checked.roots[k] = points.exact_root(exact)
         enclosure = Verified(tuple(box.centre), tuple(box.radii), True, 0.0)
         roots.append(BlockRoot(system, enclosure, None if exact is None else tuple(exact), parents))
     return _Solution(checked, roots)

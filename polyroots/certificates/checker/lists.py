@@ -46,7 +46,9 @@ def check_list(system: System, record: Any, report: Report) -> CheckedList:
         if infinite is False:
             shown.finite()
         # A point that only meets its box is in it, if the box has a root and there is no other.
-        elif not all(roots[k] is None or boxes[k].holds(point) for k, point in found.items()):
+        elif not all(
+            roots[k] is None or points.is_in(point, boxes[k]) for k, point in found.items()
+        ):
             raise Refuted("a root that may be isolated is not shown to lie in its box")
         return shown.how
 

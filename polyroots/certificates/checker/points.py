@@ -20,8 +20,8 @@ from polyroots.algebra.system import System
 from polyroots.certificates.checker.report import Refuted
 from polyroots.precision import working_precision
 from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
-from polyroots.verify.rank import is_on_manifold
-from polyroots.verify.zeros import vanishes_at_root
+from polyroots.verify.rank import is_on_manifold, is_one_to_one
+from polyroots.verify.zeros import to_balls, vanishes_at_root
 
 _HIGHEST_PRECISION = 200_000
 
@@ -175,6 +175,14 @@ class Points:
             max(ball.bits() for ball in root.balls) + 256 + self.equations.height
         ):
             return is_on_manifold(self.equations, active, root.balls)
+
+    def is_in(self, root: RealPoint, box: Box) -> bool:
+        """The box has a root. It is this one also if there is only one in the hull of both."""
+        if box.holds(root):
+            return True
+        with working_precision(box.precision + self.equations.height):
+            sides = zip(to_balls(box.centre, box.radii), root.balls)
+            return is_one_to_one(self.equations, [own.union(other) for own, other in sides])
 
     def root_in(self, box: Box) -> RealPoint | None:
         """A real solution of the equations in the box; None if none is proved to be there."""
