@@ -92,6 +92,14 @@ def test_a_block_that_vanishes_gives_a_curve(always_split):
     assert [root.x for root in result if root.isolated] == [(0, -1), (0, 1)]
 
 
+def test_a_coefficient_that_an_earlier_block_cancels(always_split, monkeypatch):
+    monkeypatch.setattr(stage, "_LARGEST_MERGE", 1)
+    result = find_real_roots(["x^2 = 2", "y^2 - 2*x*y + 3*x^2 = 6"])
+    root = 2**0.5
+    assert_roots(result, [(-root, -2 * root), (-root, 0), (root, 0), (root, 2 * root)])
+    assert result.completeness == "proved" and "2 blocks" in result.reason
+
+
 def test_cliques_have_the_running_intersection_property():
     couplings = [(k, (k + 1) % 40) for k in range(40)] + [(0, 20, 30)]
     tree = clique_tree(40, couplings, 2)

@@ -11,7 +11,8 @@ from flint import arb, ctx
 
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import to_ball
-from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.linear import independent
+from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.algebra.system import Condition, System
 from polyroots.precision import working_precision
 from polyroots.verify.krawczyk import Square, approximate_inverse, krawczyk, newton
@@ -29,7 +30,7 @@ class Degenerate(Exception):
 
 @dataclass(frozen=True)
 class Block:
-    """Equations that determine these variables once the earlier blocks' are ancestor."""
+    """Equations that determine these variables once the earlier blocks' are known."""
 
     equations: tuple[int, ...]
     variables: tuple[int, ...]
@@ -146,6 +147,34 @@ class BlockSystem:
         used = set().union(*(p.variables() for p in polynomials)) - set(self.variables)
         return sorted(i for i in used if i < len(self.whole.variables))
 
+    @cached_property
+    def _earlier_equations(self) -> list[Polynomial]:
+        """Those that have only variables from `earlier`."""
+        count = len(self.whole.variables)
+        allowed = {*self.earlier, *range(count, count + len(self.whole.constants))}
+        return independent(
+            [p for p in self.whole.equations if all(map(allowed.issuperset, p.terms))]
+        )
+
+    @cached_property
+    def _simplified(self) -> list[Polynomial]:
+        """Without the coefficients that are linear combinations of earlier blocks' equations.
+
+        Those are zero at each root, which no enclosure of it could show.
+        """
+        own, simplified = set(self.variables), []
+        for equation in self.equations:
+            coefficients: dict[Monomial, dict[Monomial, Rational]] = {}
+            for monomial, value in equation.terms.items():
+                rest = tuple(i for i in monomial if i not in own)
+                coefficients.setdefault(tuple(i for i in monomial if i in own), {})[rest] = value
+            for monomial, terms in coefficients.items():
+                known = self._earlier_equations if len(terms) > 1 < len(coefficients) else []
+                if known and len(independent([*known, Polynomial(terms)])) == len(known):
+                    equation -= Polynomial(terms) * Polynomial({monomial: 1})
+            simplified.append(equation)
+        return simplified
+
     def at(self, assignment: Assignment) -> tuple[System, list[BlockRoot]]:
         """In its own variables, followed by constants; and the roots that those are taken from."""
         whole, size = self.whole, len(self.variables)
@@ -165,7 +194,7 @@ class BlockSystem:
                 parents.append(parent)
         restricted = System(
             tuple(whole.variables[i] for i in self.variables),
-            tuple(p.substitute(images) for p in self.equations),
+            tuple(p.substitute(images) for p in self._simplified),
             tuple(Condition(c.polynomial.substitute(images), c.relation) for c in self.conditions),
             tuple(constants),
         )
