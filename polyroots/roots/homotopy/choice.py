@@ -33,10 +33,9 @@ STEPS_A_PATH = 90
 MOST_PATHS = 2**60
 _COUNTLESS = 10**100
 _MONODROMY_FROM = 1.2  # work
-_LEGS_OF_MONODROMY = 5  # paths tracked for each root
-_MONODROMY_WORK = 10.0  # for one leg
+_MONODROMY_SHARE, _LONGEST_MONODROMY = 0.3, 50.0
 _SAMPLE = 24
-_FEW = 0.25  # of the sample at regular roots: up to here monodromy is worth trying
+_FEW = 0.13  # of the sample at regular roots: up to here monodromy is worth trying
 _QUICK_CELL_WORK = 0.6
 _GROUPING_SHARE = 0.04
 _SURPLUS_COST = 2.0  # a path beyond the best bound diverges, which takes this much longer
@@ -192,10 +191,8 @@ class Chooser:
 
     def _monodromy(self) -> Option | None:
         option = self.cheapest
-        most = min(
-            option.work / self._path_work / _LEGS_OF_MONODROMY, _MONODROMY_WORK / self._path_work
-        )
-        generic = solve_generic(self._target, int(most), self._random, self._workers, self._control)
+        work = min(_MONODROMY_SHARE * option.work, _LONGEST_MONODROMY)
+        generic = solve_generic(self._target, work, self._random, self._workers, self._control)
         if generic is None:
             return None
         return Option(

@@ -269,12 +269,12 @@ class _Sections:
 
 def solve_generic(
     target: CompiledSystem,
-    most: int,
+    most_work: float,
     random: np.random.Generator,
     workers: Workers,
     control: Control,
 ) -> Generic | None:
-    """None if there are more than `most` roots, or the trace test does not pass."""
+    """None if loops take more than `most_work`, or the trace test does not pass."""
     sections, nodes = _Sections(target), []
     kernel, support = sections.kernel, sections.support
     for _ in range(2):
@@ -283,7 +283,7 @@ def solve_generic(
         nodes[-1].index_of(root[0], fingerprints(root)[0])
 
     edges = [_Edge(_gamma(random)) for _ in range(_FIRST_EDGES)]
-    side, work = 0, step_work(support)
+    side, work, end = 0, step_work(support), control.work + most_work
     while len(edges) <= _MOST_EDGES:
         source, goal = nodes[side], nodes[1 - side]
         batches = [
@@ -303,13 +303,13 @@ def solve_generic(
         with closing(workers.map(partial(_track, kernel), tasks)) as answers:
             for (points, steps), (edge, rows) in zip(answers, batches):
                 control.work += steps * work
+                if control.work > end:
+                    return None
                 edge.done[side].update(rows)
                 for point, fingerprint in zip(points, fingerprints(points).tolist()):
                     if np.isfinite(fingerprint):
                         edge.done[1 - side].add(goal.index_of(point, fingerprint))
         control.tell("progress", f"{len(goal.roots):,} roots of a generic system")
-        if len(goal.roots) > most:
-            return None
         side = 1 - side
         # Few paths are still new once a node is full, so the test is tried early.
         waiting_count = sum(len(goal.roots) - len(edge.done[side]) for edge in edges)
