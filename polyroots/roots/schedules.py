@@ -39,7 +39,7 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
         stages.append(ExactStage(findings))
     if options.method in ("auto", "interval"):
         stages.append(BoxStage(findings))
-    if options.method in ("auto", "spectral"):
+    if options.method in ("auto", "spectral") and not is_block:
         stages.append(SpectralStage(findings, lambda: homotopy.has_tried_each_path))
     plan.run(stages, [CurveTests(findings), NearMissStage(findings, homotopy)])
 

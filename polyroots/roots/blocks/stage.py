@@ -32,6 +32,7 @@ from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR
 
 _SPLIT_FROM_BITS = 15  # log₂ of the total degree; below, the whole is as quick and easier to check
 _ALONE = 0.1  # work before any other stage has a turn
+_GUESS = 0.1  # times the work so far
 _LARGEST_MERGE = 10  # variables
 
 
@@ -65,7 +66,7 @@ class BlockStage(Resumable):
         """The blocks are small, so they are taken to be done soon, until that proves wrong."""
         if not self.can_go_on or not self._applies:
             return None
-        return Forecast(max(0.0, self.spent - _ALONE), trusted=True)
+        return Forecast(_GUESS * max(0.0, self.spent - _ALONE), trusted=True)
 
     def run(self) -> None:
         blocks = self._blocks

@@ -88,12 +88,12 @@ class Run:
                 self._control.tell("progress", f"{done:,} of {count:,} paths")
                 if done < count and enough():
                     return None
-        self.has_tried_each_path = True
 
         def met() -> bool:
             return bound is not None and len(ledger.discs()[0]) == bound
 
         if not met():
+            self.has_tried_each_path = True
             self._control.end_turn()  # a count may show that the other paths do not matter
         for care in (CAREFUL, WIDE):
             for _ in range(3):  # a path that is put right can reveal that another has jumped
@@ -101,6 +101,7 @@ class Run:
                     self._track_again(merged, care, "share a point")
             if not met():
                 self._track_again(self._failed(early=True), care, "failed")
+        self.has_tried_each_path = True
         if met():
             return Account(*ledger.discs(), Singularities(), 0)
         self._look_again_at_divergence()

@@ -26,7 +26,7 @@ from polyroots.workers import Workers
 LONG = 120.0  # work that is announced first
 HOPELESS = 3e6  # a month
 _SETUP_WORK = 0.002
-_GUESS = 30  # times the work so far
+_GUESS = 10  # times the work so far
 _ENDGAME_WORK, _OVERRUN = 0.03, 6
 _RUNS, _CHEAP_RUNS = 3, 6
 _CHEAP_WORK = 0.01

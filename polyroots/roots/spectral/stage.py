@@ -10,7 +10,7 @@ from polyroots.roots.resumable import Resumable
 from polyroots.roots.stage import Forecast
 
 _LOADING_WORK = 0.03
-_GUESS = 100  # times the work so far: it may yet show that there is no root
+_GUESS = 200  # times the work so far: it may yet show that there is no root
 _GUESS_FOR_SOME = 3  # where some roots, or the nearest, are all that is wanted
 
 
