@@ -1,6 +1,7 @@
 """What the benchmarks share: equal threads, processes with their memory, and result files."""
 
 import json
+import logging
 import math
 import os
 import platform
@@ -68,6 +69,28 @@ class Process:
 
 def run(command, limit=3600, threads=1):
     return Process(command, threads).finish(limit)
+
+
+def suite(name):
+    """The records of one of the shared suites, each with the `path` of its input."""
+    records = json.loads((SHARED / "reference" / f"{name}.json").read_text())
+    return {key: record | {"path": SHARED / record["input"]} for key, record in records.items()}
+
+
+def warm_call(path, threads=1, **options):
+    """The result and its seconds, reading included. A short call is the best of three."""
+    from threadpoolctl import threadpool_limits
+
+    from polyroots import find_real_roots
+
+    logging.getLogger("polyroots").setLevel(logging.ERROR)
+    times = []
+    with threadpool_limits(threads):
+        while len(times) < 3 and sum(times) < 1:
+            start = time.perf_counter()
+            result = find_real_roots(path, workers=threads, **options)
+            times.append(time.perf_counter() - start)
+    return result, min(times)
 
 
 def geometric_mean(values):

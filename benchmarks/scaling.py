@@ -26,7 +26,7 @@ LONG_REPEATS, REPEATS = 3, 9
 
 def start_up():
     solve = [*COMMAND, "solve", SYSTEMS / "katsura6.txt", "--json"]
-    imports = [sys.executable, "-c", "import numpy, scipy.linalg, scipy.sparse"]
+    imports = [sys.executable, "-c", "import numpy"]
     pairs = [(run(solve), run(imports)) for _ in range(REPEATS)]
     answer = last_json(pairs[0][0])
     ours, theirs = (statistics.median(run.seconds for run in runs) for runs in zip(*pairs))
@@ -34,7 +34,7 @@ def start_up():
     return [
         label,
         f"{ours:.3f}",
-        "importing NumPy and SciPy",
+        "importing NumPy",
         f"{theirs:.3f}",
         f"{theirs / ours:.2f}",
     ]
