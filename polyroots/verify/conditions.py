@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import to_ball
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rational_form import fails
@@ -69,6 +68,5 @@ def _precision(root: Verified) -> int:
 
 def _signs(root: Verified, polynomials: list[Polynomial], verifier: Verifier) -> list[int | None]:
     with working_precision(_precision(root)):
-        system = BallSystem(polynomials, len(root.centre), verifier.system.constants)
-        values = system.values(to_balls(root.centre, root.radii))
+        values = verifier.balls_of(polynomials).values(to_balls(root.centre, root.radii))
         return [1 if v > 0 else -1 if v < 0 else 0 if v == 0 else None for v in values]

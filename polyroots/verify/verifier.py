@@ -47,6 +47,7 @@ class Verifier:
         self.system, self._exponents, self._control = system, exponents, control
         self.units = np.ldexp(1.0, np.array(exponents, dtype=int))
         self.balls = BallSystem(equations, len(exponents), system.constants)
+        self._others = BallSystem([], len(exponents))
         self._digit_bits = math.ceil((digits or 0) * math.log2(10)) + 2
         self.bits = max(_DOUBLE_BITS, self._digit_bits + 14)
         self.wants_digits = self.bits > _DOUBLE_BITS
@@ -54,6 +55,12 @@ class Verifier:
     @cached_property
     def floats(self) -> FloatSystem:
         return FloatSystem([self.system.rational(p) for p in self.balls.equations], self._exponents)
+
+    def balls_of(self, polynomials: list[Polynomial]) -> BallSystem:
+        """The last answer is kept, since every root meets the same conditions."""
+        if self._others.equations != polynomials:
+            self._others = BallSystem(polynomials, len(self.units), self.system.constants)
+        return self._others
 
     def sizes(self, point: Sequence[arb | acb]) -> list[arb]:
         return [max(abs(x).mid(), arb(unit)) for x, unit in zip(point, self.units.tolist())]
