@@ -104,6 +104,26 @@ def root_above(value: Rational, index: int) -> Fraction:
     return root
 
 
+def is_bound(inequality: Polynomial, variables: int) -> bool:
+    """Whether it is linear in one variable, with rational coefficients."""
+    own = inequality.variables()
+    return inequality.degree == 1 and len(own) == 1 and min(own) < variables
+
+
+def stated_box(inequalities: Sequence[Polynomial], variables: int) -> list[Range] | None:
+    """The box that the bounds on single variables give, unless it is empty or has an open side."""
+    lows: dict[int, list[Fraction]] = {}
+    highs: dict[int, list[Fraction]] = {}
+    for g in inequalities:
+        if is_bound(g, variables):
+            slope = g.terms[(i := min(g.variables()),)]
+            (lows if slope > 0 else highs).setdefault(i, []).append(
+                Fraction(-g.constant_term, slope)
+            )
+    box = [(max(lows[i]), min(highs[i])) for i in range(variables) if i in lows and i in highs]
+    return box if len(box) == variables and all(low <= high for low, high in box) else None
+
+
 def derive_ranges(
     equations: Sequence[Polynomial],
     inequalities: Sequence[Polynomial],

@@ -6,172 +6,143 @@ equations are one-to-one, and whose one solution of those is enclosed.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb
 
-from polyroots.algebra.constants import to_ball
-from polyroots.arrays import Matrix, Vector
-from polyroots.certificates.checker.intervals import defects, interval_rows, newton_step
-from polyroots.certificates.checker.points import Box, Points, RealPoint, enclose_root
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.ranges import Range, is_bound, stated_box
+from polyroots.algebra.squares import complete_squares
+from polyroots.arrays import Matrix
+from polyroots.certificates.checker.cuts import Cuts
+from polyroots.certificates.checker.elimination import newton_step
+from polyroots.certificates.checker.intervals import scaled_rows
+from polyroots.certificates.checker.points import Box, Points
 from polyroots.certificates.checker.presolve import implied_ranges
+from polyroots.certificates.checker.propagation import Propagation
 from polyroots.certificates.checker.report import Refuted, Unproved
+from polyroots.certificates.checker.shaving import Shaving, bits_gained, split_points
 from polyroots.certificates.checker.shown import Shown
-from polyroots.precision import working_precision
-from polyroots.verify.krawczyk import Square, independent_rows
+from polyroots.certificates.checker.taylor_models import TaylorModels
 
-_BATCH_ENTRIES = 150_000
+_BATCH_ENTRIES = 300_000
 _BOXES_EACH, _LEAST_BOXES = 100, 200_000  # allowed for each box of the solver, and in any case
 _COARSE, _FINE = (
     1e-6,
     1e-14,
 )  # relative widths: a root is sought at the first; the second is the end
-_SHRUNK = 0.3  # of its volume; a box that has shrunk this much is tried again before it is split
-_CUT_RADII = 2.0 ** -np.arange(1, 50)
-_PRECISION = 256
+_SHRUNK = 1.5  # bits of volume; a box that has lost this much is tried again before it is split
 _LARGEST_EXPONENT = 1000
 
 
 def replay_boxes(points: Points, proof: Any, listed: Sequence[Box]) -> Shown:
-    count, ranges = len(points.system.variables), implied_ranges(points.system)
+    system, count = points.system, len(points.system.variables)
     exponents = [int(e) for e in proof["exponents"]]
     if len(exponents) != count or max(map(abs, exponents)) > _LARGEST_EXPONENT:
         raise Refuted("the units of the box search are malformed")
-    if ranges.empty:
-        return Shown([], "the bounds leave no point")
-    if None in (sides := [ranges.of(i) for i in range(count)]):
-        raise Refuted("the system does not bound the region of the box search")
-    scaled = [[end / Fraction(2) ** e for end in side or ()] for side, e in zip(sides, exponents)]
-    whole = np.nextafter(np.array(scaled, float), [-np.inf, np.inf])
+    inequalities = [c.polynomial for c in system.conditions if c.relation != "!=" and c.polynomial]
+    if (sides := stated_box(inequalities, count)) is None:
+        if (ranges := implied_ranges(system)).empty:
+            return Shown([], "the bounds leave no point")
+        if len(sides := [*filter(None, map(ranges.of, range(count)))]) < count:
+            raise Refuted("the system does not bound the region of the box search")
     with np.errstate(all="ignore"):
-        search = _Search(points, exponents)
+        cuts = Cuts(points, exponents)
         for box in listed:
-            search.cut_out_root(
-                np.array([float(x) for x in box.centre]) / search.units, box.precision
-            )
-        seen = search.run(whole, _BOXES_EACH * int(proof["boxes"]) + _LEAST_BOXES)
-    return Shown(search.found, f"a search of {seen:,} boxes")
+            cuts.cut_out(np.array([float(x) for x in box.centre]) / cuts.units, box.precision)
+        search = _Search(points, inequalities, sides, exponents, cuts)
+        seen = search.run(_BOXES_EACH * int(proof["boxes"]) + _LEAST_BOXES)
+    return Shown(cuts.found, f"a search of {seen:,} boxes")
+
+
+def _with_squares(
+    rows: list[Polynomial], sides: list[Range], exponents: list[int]
+) -> tuple[list[Polynomial], list[Range], list[int]]:
+    """The same set in more variables. The equations that define them come first."""
+    squares, count = complete_squares(rows, len(sides)), len(sides)
+    forms = dict(enumerate(squares.forms, count))
+    linear = all(len(m) == 1 and m[0] < count for form in forms.values() for m in form.terms)
+    if not forms or not linear or [row.substitute(forms) for row in squares.rows] != rows:
+        return rows, sides, exponents
+    for form in forms.values():
+        ends = [[c * end for end in sides[m[0]]] for m, c in form.terms.items()]
+        sides = [*sides, (sum(map(min, ends), Fraction(0)), sum(map(max, ends), Fraction(0)))]
+        exponents = [*exponents, exponents[min(form.variables())]]
+    definitions = [form - Polynomial.variable(i) for i, form in forms.items()]
+    return [*definitions, *squares.rows], sides, exponents
 
 
 class _Search:
-    """In the variables over their `units`."""
+    """A batch is an array of lows and one of highs, with a column for each box."""
 
-    def __init__(self, points: Points, exponents: list[int]) -> None:
-        self._points, self._exponents = points, exponents
-        self.units = np.ldexp(1.0, np.array(exponents))
-        system, equations = points.system, points.equations.equations
-        inequalities = [
-            c.polynomial for c in system.conditions if c.relation != "!=" and c.polynomial
-        ]
-        self._rows = interval_rows(points, [*equations, *inequalities], len(equations), exponents)
-        self._cuts: Matrix = np.zeros((0, 2, len(exponents)))
-        self.found: list[RealPoint] = []
+    def __init__(
+        self,
+        points: Points,
+        inequalities: list[Polynomial],
+        sides: list[Range],
+        exponents: list[int],
+        cuts: Cuts,
+    ) -> None:
+        others = [g for g in inequalities if not is_bound(g, len(sides))]
+        polynomials = [*points.equations.equations, *others]
+        if not points.system.constants:
+            polynomials, sides, exponents = _with_squares(polynomials, sides, exponents)
+        scaled = [[end / Fraction(2) ** e for end in side] for side, e in zip(sides, exponents)]
+        self._whole = np.nextafter(np.array(scaled, float), [-np.inf, np.inf]).T[:, :, None]
+        rows, equations = (
+            scaled_rows(points, polynomials, exponents),
+            len(polynomials) - len(others),
+        )
+        self._propagation = Propagation(rows, equations, len(sides))
+        self._models = TaylorModels(rows[:equations], len(sides)) if equations else None
+        self._shaving, self._cuts = Shaving(self._propagation), cuts
+        self._entries = self._propagation.entries + (self._models.entries if self._models else 0)
+        self._newton_work = 40.0 * self._entries + 8.0 * equations**2 * len(sides)
 
-    def run(self, whole: Matrix, most: int) -> int:
-        waiting, seen = [whole.T[None]], 0
-        size = max(1, _BATCH_ENTRIES // self._rows.entries)
+    def run(self, most: int) -> int:
+        waiting, seen = [self._whole], 0
+        size = max(1, _BATCH_ENTRIES // self._entries)
         while waiting:
             batch = waiting.pop()
-            while waiting and len(batch) < size:
-                batch = np.vstack([waiting.pop(), batch])
-            waiting += [batch[:-size]] * (len(batch) > size)
-            seen += len(batch := batch[-size:])
+            while waiting and batch.shape[2] < size:
+                batch = np.concatenate([waiting.pop(), batch], axis=2)
+            waiting += [batch[..., :-size]] * (batch.shape[2] > size)
+            seen += (batch := batch[..., -size:]).shape[2]
             if seen > most:
                 raise Unproved("the checker's own box search does not finish")
-            if len(rest := self._advance(batch[:, 0], batch[:, 1])):
+            if (rest := self._advance(batch)).shape[2]:
                 waiting.append(rest)
         return seen
 
-    def _advance(self, low: Matrix, high: Matrix) -> Matrix:
+    def _advance(self, batch: Matrix) -> Matrix:
         """What is left of these boxes after one round of shrinking and splitting."""
-        before = high - low
-        low, high = self._trimmed(*self._rows.propagate(low, high))
-        kept = ~(low > high).any(axis=1)
-        low, high, before = low[kept], high[kept], before[kept]
-        influence = high - low
-        if len(low) and self._rows.equations:
-            low, high, influence = newton_step(self._rows, low, high)
-            low, high = self._trimmed(low, high)
-        kept = ~(low > high).any(axis=1)
-        low, high, before, influence = low[kept], high[kept], before[kept], influence[kept]
+        start = self._propagation.work
+        boxes = np.array(self._cuts.trimmed(*self._propagation.contract(*batch)))
+        kept = ~(boxes[0] > boxes[1]).any(axis=0)
+        boxes, before = boxes[..., kept], batch[..., kept]
+        influence = boxes[1] - boxes[0]
+        if kept.any() and self._models:
+            low, high, influence = newton_step(self._models, *boxes)
+            boxes = np.array(self._cuts.trimmed(low, high))
+        work = self._propagation.work - start + 1e6 + self._newton_work * kept.sum()
+        stuck = ~(boxes[0] > boxes[1]).any(axis=0) & (bits_gained(before, boxes) < _SHRUNK)
+        boxes[..., stuck] = self._shaving.contract(boxes[..., stuck], work, work / batch.shape[2])
+        kept = ~(boxes[0] > boxes[1]).any(axis=0)
+        boxes, before, influence = boxes[..., kept], before[..., kept], influence[:, kept]
 
-        widths = (high - low) / (np.maximum(np.abs(low), np.abs(high)) + 1e-3)
-        widest, known = widths.max(axis=1, initial=0.0), len(self._cuts)
+        widths = (boxes[1] - boxes[0]) / (np.abs(boxes).max(axis=0) + 1e-3)
+        widest, known = widths.max(axis=0, initial=0.0), len(self._cuts.found)
         if (widest < _COARSE).any():
-            self.cut_out_root((low / 2 + high / 2)[widest.argmin()], 0)
-        if len(self._cuts) > known:
-            return np.stack([low, high], axis=1)
+            self._cuts.cut_out(boxes[:, : len(self._cuts.units), widest.argmin()].mean(axis=0), 0)
+        if len(self._cuts.found) > known:
+            return boxes
         if (widest < _FINE).any():
             raise Unproved("the checker's own box search meets a place that it cannot resolve")
-        again = (
-            (high - low + 1e-12 * np.abs(high) + 1e-20) / (before + 1e-12 * np.abs(high) + 1e-20)
-        ).prod(axis=1) < _SHRUNK
-        wide = widths > np.minimum(_COARSE, widest / 2)[:, None]
-        axes = np.where(wide, np.nan_to_num(influence), -1.0).argmax(axis=1)[~again]
-        boxes = np.stack([low, high], axis=1)
-        first, second, every = boxes[~again], boxes[~again], np.arange(len(axes))
-        cuts = np.clip(
-            0.47 * first[every, 0, axes] + 0.53 * first[every, 1, axes],
-            first[every, 0, axes],
-            first[every, 1, axes],
-        )
-        first[every, 1, axes] = second[every, 0, axes] = cuts
-        return np.vstack([first, second, boxes[again]])
-
-    def _trimmed(self, low: Matrix, high: Matrix) -> tuple[Matrix, Matrix]:
-        """Without the known roots' boxes, where what is left is a box."""
-        below, above = low[:, None] < self._cuts[:, 0], high[:, None] > self._cuts[:, 1]
-        sticking_out = below.sum(axis=2) + above.sum(axis=2)
-        low, high = low.copy(), high.copy()
-        for box, cut in zip(*np.nonzero(sticking_out == 1)):
-            ends = self._cuts[cut]
-            low[box] = np.where(above[box, cut], np.maximum(low[box], ends[1]), low[box])
-            high[box] = np.where(below[box, cut], np.minimum(high[box], ends[0]), high[box])
-        low[(sticking_out == 0).any(axis=1), 0] = np.inf
-        return low, high
-
-    def cut_out_root(self, start: Vector, precision: int) -> None:
-        """If a new regular solution of n equations is there, enclose it and cut out its box."""
-        count, equations = self._rows.variables, self._points.equations
-        if self._rows.equations < count or not np.isfinite(start).all():
-            return
-        sizes = np.abs(start) + 1.0
-        slopes = self._rows.linear_model(start[None], sizes[None])[1][0]
-        rows: Sequence[int] | None = range(count)
-        if self._rows.equations > count:
-            rows = independent_rows(slopes / (np.abs(slopes).sum(axis=1, keepdims=True) + 1e-300))
-        if rows is None:
-            return
-        with working_precision(max(precision, _PRECISION) + 2 * equations.height):
-            place = [arb(x) for x in (start * self.units).tolist()]
-            square = Square(equations, rows, range(count))
-            if (balls := enclose_root(square, place)) is None:
-                return
-            if (cut := self._one_to_one_box(balls, list(rows))) is None:
-                return
-            if not any(all(map(arb.overlaps, balls, known.balls)) for known in self.found):
-                self.found.append(self._points.solution_of_some(square, balls))
-                self._cuts = np.vstack([self._cuts, cut[None]])
-
-    def _one_to_one_box(self, balls: Sequence[arb], rows: list[int]) -> Matrix | None:
-        """The largest box about the root with ‖I − Y·J‖ < 1 on it, for some Y."""
-        scaled = [ball / to_ball(unit) for ball, unit in zip(balls, self.units.tolist())]
-        centre = np.array([float(x.mid()) for x in scaled])
-        radii = _CUT_RADII[:, None] * (np.abs(centre) + 1.0)
-        _, slopes, _, variation = self._rows.linear_model(np.tile(centre, (len(radii), 1)), radii)
-        sums = defects(slopes[:, rows], variation[:, rows])[1]
-        for radius in radii[sums.max(axis=1) < 0.99][:1]:
-            low, high = (
-                np.nextafter(centre - radius, math.inf),
-                np.nextafter(centre + radius, -math.inf),
-            )
-            if all(
-                a < x < b
-                for a, x, b in zip(map(arb, low.tolist()), scaled, map(arb, high.tolist()))
-            ):
-                return np.array([low, high])
-        return None
+        again = bits_gained(before, boxes) > _SHRUNK
+        wide = widths > np.minimum(_COARSE, widest / 2)
+        axes = np.where(wide, np.nan_to_num(influence), -1.0).argmax(axis=0)[~again]
+        first, second, every = boxes[..., ~again], boxes[..., ~again], np.arange(len(axes))
+        first[1, axes, every] = second[0, axes, every] = split_points(*first[:, axes, every])
+        return np.concatenate([first, second, boxes[..., again]], axis=2)

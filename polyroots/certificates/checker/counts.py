@@ -20,7 +20,7 @@ from polyroots.algebra.root_bounds import are_outside, has_at_most
 from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
 from polyroots.certificates.checker.algebra import ring_of
-from polyroots.certificates.checker.intervals import holds_regular_root, interval_rows
+from polyroots.certificates.checker.intervals import IntervalRows, holds_regular_root, scaled_rows
 from polyroots.certificates.checker.mixed_volume import mixed_volume
 from polyroots.certificates.checker.points import (
     Box,
@@ -123,7 +123,7 @@ def _discs_in_doubles(
     points: Points, square: list[Polynomial], centres: list[list[Fraction]]
 ) -> dict[int, Box]:
     """Boxes for the roots that are plainly not real, where double precision proves them."""
-    rows, found = interval_rows(points, square, len(square), [0] * len(square)), {}
+    rows, found = IntervalRows(scaled_rows(points, square, [0] * len(square)), len(square)), {}
     places = np.array(centres, float).reshape(len(centres), 2 * len(square)).view(complex)
     size = max(1, _BATCH_ENTRIES // rows.entries)
     with np.errstate(all="ignore"):
