@@ -130,11 +130,15 @@ class FamilyCount(OfRoots):
 
 @dataclass(frozen=True, eq=False)
 class BoxCover(OfRoots):
-    """A search of the variables' whole ranges, in the units 2^`exponents`, has come to its end."""
+    """A search of the variables' whole ranges, in the units 2^`exponents`, has come to its end.
+
+    It rests on no root but its own. `doubtful`: a condition's sign at one of them is not proved.
+    """
 
     exponents: Sequence[int]
     boxes: int
     unresolved: int
+    doubtful: bool = False
 
 
 @dataclass(frozen=True, eq=False)

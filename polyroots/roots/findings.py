@@ -40,7 +40,7 @@ class Findings:
         self.by_stage: dict[str, RootList] = {}  # those that each stage found itself
         self._credited: RootList | None = None
         self._refused: list[Matrix] = []
-        self.doubtful = False  # whether a regular root's condition was judged from zero digits
+        self.doubted: list[Verified] = []  # regular roots with a sign judged from zero digits
         self.evidence: list[Evidence] = []
         self.rejected: list[Matrix] = []  # points that might be near misses
         self.near_miss: Verified | None = None
@@ -49,6 +49,10 @@ class Findings:
     def hand_over(self, evidence: Evidence) -> None:
         self.evidence.append(evidence)
         self._verdict = None
+
+    @property
+    def doubtful(self) -> bool:
+        return bool(self.doubted)
 
     @property
     def solved(self) -> SolvedSystem:
@@ -131,7 +135,7 @@ class Findings:
     def accept(self, root: Verified) -> Verified | None:
         """Record a verified root; return it if it meets the conditions."""
         admission = check_conditions(root, self.presolved.conditions, self.verifier)
-        self.doubtful |= not admission.proved and root.multiplicity == 1
+        self.doubted += [root] * (not admission.proved and root.multiplicity == 1)
         self._verdict = None
         if admission.root is None:
             self.excluded.add(root)

@@ -89,6 +89,8 @@ def _is_infinite(
 
 
 def _doubts_conditions(evidence: Evidence, solved: SolvedSystem) -> bool:
+    if isinstance(evidence, kinds.BoxCover):
+        return evidence.doubtful
     exact = isinstance(evidence, kinds.Parametrization | kinds.ExactExtrema | NoRootByDual)
     return solved.doubtful_conditions and not exact
 
