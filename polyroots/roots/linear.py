@@ -20,8 +20,12 @@ class LinearStage(Resumable):
         self._findings, self._presolved = findings, findings.presolved
 
     def forecast(self) -> Forecast | None:
-        subspace = self._presolved.subspace
-        settled = subspace.inconsistent or not subspace.free or self._presolved.ranges.empty
+        presolved = self._presolved
+        in_box = self._findings.options.method in ("auto", "interval") and presolved.stated_box
+        if in_box and sum(p.degree <= 1 for p in presolved.equations) < presolved.variables:
+            return None  # box search narrows the box far sooner than exact arithmetic
+        subspace = presolved.subspace
+        settled = subspace.inconsistent or not subspace.free or presolved.ranges.empty
         return Forecast(0.0, trusted=True) if settled and self.can_go_on else None
 
     def run(self) -> None:

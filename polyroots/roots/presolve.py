@@ -10,7 +10,7 @@ from functools import cached_property
 from polyroots.algebra.irrational_bounds import weakened_bounds
 from polyroots.algebra.linear import Subspace, eliminate_linear, independent
 from polyroots.algebra.polynomial import Polynomial, Rational
-from polyroots.algebra.ranges import Ranges, derive_ranges
+from polyroots.algebra.ranges import Range, Ranges, derive_ranges, stated_box
 from polyroots.algebra.scaling import scale_exponents
 from polyroots.algebra.system import Condition, System
 from polyroots.roots.options import Options
@@ -64,6 +64,12 @@ class Presolved:
         if not self.exact:
             return Subspace.whole(self.equations, self.variables)
         return eliminate_linear(self.equations, self.exponents)
+
+    @cached_property
+    def stated_box(self) -> list[Range] | None:
+        """From the region and the conditions alike. It costs far less than `ranges`."""
+        closed = [c.polynomial for c in self.conditions if c.relation != "!="]
+        return stated_box(closed, self.variables)
 
     @cached_property
     def ranges(self) -> Ranges:

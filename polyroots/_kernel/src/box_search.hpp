@@ -1,59 +1,92 @@
-// Branch and prune, depth first, for a given number of boxes.
+// Branch and prune, depth first, for a given amount of work.
 #pragma once
 
-#include <cstdint>
-
-#include "contractors.hpp"
+#include "strategy.hpp"
 
 namespace polyroots {
 
-struct BoxSearch {
-    Contractors contractors;
-    std::vector<Box> cuts;  // each is known to hold no root but one that is accounted for
-    double resolution;      // a box is not split below this relative width
-    std::vector<Box> stack, small;
+class BoxSearch {
+  public:
+    struct Node {
+        Box box;
+        int depth;
+    };
+    struct Level {  // what has happened at one depth of the tree
+        double boxes = 0, splits = 0, work = 0;
+    };
+    struct Task {
+        std::vector<Node> stack;
+        std::vector<Box> cuts;  // each is known to hold no root but one that is accounted for
+        double resolution;      // a box is not split below this relative width
+        std::vector<Box> small{};
+        std::vector<Level> levels{};
+    };
 
-    // Contract until that stops paying; false if nothing is left of the box.
-    bool prune(Box& box) {
-        for (int round = 0; round < 20; ++round) {
-            before_ = box;
-            if (!contractors.propagate(box) || !contractors.newton(box) || !trim(box)) return false;
-            double shrinking = 1;
-            for (size_t j = 0; j < box.size(); ++j)
-                shrinking *=
-                    (box[j].hi - box[j].lo + kTiny) / (before_[j].hi - before_[j].lo + kTiny);
-            if (shrinking > 0.5) break;
+    Strategy strategy;
+
+    explicit BoxSearch(const Constraints& constraints) : strategy(constraints) {}
+
+    // Each solution in the stack's boxes ends in the stack, in `small` or in a cut.
+    void run(Task& task, Work budget, size_t most_small) {
+        const Work end = strategy.work + budget;
+        while (strategy.work < end && !task.stack.empty() && task.small.size() < most_small) {
+            const Work start = strategy.work;
+            const size_t depth = task.stack.back().depth;
+            task.levels.resize(std::max(task.levels.size(), depth + 1));
+            step(task, task.levels[depth]);
+            task.levels[depth].work += strategy.work - start;
         }
-        return true;
     }
 
-    int64_t run(int64_t budget, size_t most_small) {
-        int64_t count = 0;
-        for (; count < budget && !stack.empty() && small.size() < most_small; ++count) {
-            Box box = std::move(stack.back());
-            stack.pop_back();
-            if (!prune(box)) continue;
-            int chosen = -1;
-            for (int j = 0; j < int(box.size()); ++j) {
-                const bool wide = box[j].hi - box[j].lo > resolution * (box[j].size() + 1e-3);
-                if (wide &&
-                    (chosen < 0 || contractors.influence[j] > contractors.influence[chosen]))
-                    chosen = j;
-            }
-            if (chosen < 0) {
-                small.push_back(std::move(box));
-                continue;
-            }
-            // Off centre, since roots like to lie on round numbers.
-            const double cut = 0.52 * box[chosen].lo + 0.48 * box[chosen].hi;
-            stack.push_back(box);
-            stack.back()[chosen].lo = box[chosen].hi = cut;
-            stack.push_back(std::move(box));
+  private:
+    static constexpr double kBitsToRepeat = 1.5, kManyOrders = 100, kNearZero = 0.0123;
+    Box before_;
+
+    // One round of contraction. The box is split unless that has paid.
+    void step(Task& task, Level& level) {
+        Box& box = task.stack.back().box;
+        strategy.work += 150 + 12 * box.size() + 8 * task.cuts.size();
+        before_ = box;
+        const bool alive = trim(box, task.cuts) && strategy.contract(box) && trim(box, task.cuts);
+        const int variable = alive ? choose(box, task.resolution) : -1;
+        if (variable >= 0 && bits_gained(before_, box) > kBitsToRepeat) return;
+        ++level.boxes;
+        if (variable < 0) {
+            if (alive) task.small.push_back(std::move(box));
+            task.stack.pop_back();
+            return;
         }
-        return count;
+        ++level.splits;
+        Node other{box, ++task.stack.back().depth};
+        box[variable].lo = other.box[variable].hi = where_to_split(box[variable]);
+        task.stack.push_back(std::move(other));
     }
 
-    bool trim(Box& box) const {
+    // The variable with the most influence among those that are not yet narrow; −1 if all are.
+    int choose(const Box& box, double resolution) const {
+        const LinearModel& model = strategy.tableau.model;
+        int chosen = -1;
+        double best = 0;
+        for (int j = 0; j < int(box.size()); ++j) {
+            if (box[j].width() <= resolution * (std::min(box[j].size(), kHuge) + 1e-3)) continue;
+            const double score =
+                model.influence[j] * std::min(1.0, box[j].radius() / model.radius[j]);
+            if (chosen < 0 || score > best) chosen = j, best = score;
+        }
+        return chosen;
+    }
+
+    // A side that spans many orders of magnitude is split near zero, or between those orders.
+    static double where_to_split(Interval side) {
+        const double far = std::min(side.size(), kHuge);
+        const double near = std::max({side.lo, -side.hi, 1.0});
+        if (far < kManyOrders * near) return split_point(side);
+        if (side.lo < -near && side.hi > near) return kNearZero;
+        return std::copysign(std::sqrt(near) * std::sqrt(far), side.hi > near ? 1 : -1);
+    }
+
+    // Removes the cuts, where what is left is a box.
+    static bool trim(Box& box, const std::vector<Box>& cuts) {
         for (const Box& cut : cuts) {
             int outside = -1, count = 0;
             for (int j = 0; j < int(box.size()) && count < 2; ++j)
@@ -68,8 +101,6 @@ struct BoxSearch {
         }
         return true;
     }
-
-    Box before_{};
 };
 
 }  // namespace polyroots

@@ -1,4 +1,6 @@
 // The parts of the kernel that are the same on every processor.
+#include <nanobind/stl/string.h>
+
 #include "bindings.hpp"
 #include "box_search.hpp"
 #include "mixed_cells.hpp"
@@ -38,56 +40,73 @@ std::optional<std::pair<nb::bytes, int64_t>> walk_cells(const Support& support,
     return std::pair(nb::bytes(out.data(), out.size() * sizeof(int)), steps);
 }
 
-std::vector<Box> boxes_of(const Support& support, Array<const double, 3> array) {
-    const size_t n = support.variables;
-    require_shape(array, {array.shape(0), n, 2});
-    std::vector<Box> boxes(array.shape(0), Box(n));
+template <class Value>
+nb::bytes bytes_of(const std::vector<Value>& values) {
+    return nb::bytes(values.data(), values.size() * sizeof(Value));
+}
+
+nb::bytes bytes_of(const std::vector<Box>& boxes) {
+    Box flat;
+    for (const Box& box : boxes) flat.insert(flat.end(), box.begin(), box.end());
+    return bytes_of(flat);
+}
+
+std::vector<Box> boxes_of(size_t variables, Array<const double, 3> array) {
+    require_shape(array, {array.shape(0), variables, 2});
+    std::vector<Box> boxes(array.shape(0), Box(variables));
     const double* next = array.data();
     for (Box& box : boxes)
         for (Interval& side : box) side = {next[0], next[1]}, next += 2;
     return boxes;
 }
 
-nb::bytes bytes_of(const std::vector<Box>& boxes) {
-    Box flat;
-    for (const Box& box : boxes) flat.insert(flat.end(), box.begin(), box.end());
-    return nb::bytes(flat.data(), flat.size() * sizeof(Interval));
-}
-
-Contractors contractors_of(const Support& support, Array<const double, 1> coefficients,
-                           int equations) {
+void make_constraints(Constraints* place, const Support& support,
+                      Array<const double, 1> coefficients, int equations) {
     require_shape(coefficients, {size_t(support.terms())});
     if (equations < 0 || equations > support.equations)
         throw std::invalid_argument("too many equations");
-    return Contractors(support, coefficients.data(), equations);
+    new (place) Constraints(support, coefficients.data(), equations);
 }
 
-std::tuple<nb::bytes, nb::bytes, int64_t> search_boxes(const Support& support,
-                                                       Array<const double, 1> coefficients,
-                                                       int equations, Array<const double, 3> boxes,
-                                                       Array<const double, 3> cuts,
-                                                       double resolution, int64_t budget,
-                                                       size_t most_small) {
-    BoxSearch search{contractors_of(support, coefficients, equations),
-                     boxes_of(support, cuts),
-                     resolution,
-                     boxes_of(support, boxes),
-                     {}};
-    int64_t count = 0;
+nb::bytes interval_jacobians(const Constraints& constraints, Array<const double, 3> boxes) {
+    std::vector<Box> jacobians;
+    for (const Box& box : boxes_of(constraints.variables, boxes))
+        jacobians.push_back(constraints.jacobian(box));
+    return bytes_of(jacobians);
+}
+
+std::tuple<nb::bytes, nb::bytes, nb::bytes, nb::bytes> search_boxes(
+    BoxSearch& search, Array<const double, 3> boxes, Array<const int, 1> depths,
+    Array<const double, 3> cuts, double resolution, Work budget, size_t most_small) {
+    const int variables = search.strategy.tableau.variables;
+    require_shape(depths, {boxes.shape(0)});
+    BoxSearch::Task task{{}, boxes_of(variables, cuts), resolution};
+    for (Box& box : boxes_of(variables, boxes))
+        task.stack.push_back({std::move(box), std::max(depths(task.stack.size()), 0)});
     {
         nb::gil_scoped_release released;
-        count = search.run(budget, most_small);
+        search.run(task, budget, most_small);
     }
-    return {bytes_of(search.stack), bytes_of(search.small), count};
+    std::vector<Box> left;
+    std::vector<int> left_depths;
+    for (BoxSearch::Node& node : task.stack)
+        left.push_back(std::move(node.box)), left_depths.push_back(node.depth);
+    return {bytes_of(left), bytes_of(left_depths), bytes_of(task.small), bytes_of(task.levels)};
 }
 
-nb::bytes interval_jacobians(const Support& support, Array<const double, 1> coefficients,
-                             int equations, Array<const double, 3> boxes) {
-    const Contractors contractors = contractors_of(support, coefficients, equations);
-    std::vector<Box> jacobians;
-    for (const Box& box : boxes_of(support, boxes))
-        contractors.jacobian(box, jacobians.emplace_back(equations * support.variables).data());
-    return bytes_of(jacobians);
+// One contractor alone. A box of which nothing is left comes back as NaN.
+nb::bytes contract_boxes(BoxSearch& search, const std::string& name, Array<const double, 3> given) {
+    Strategy& strategy = search.strategy;
+    const std::map<std::string, Contractor*> contractors{{"propagation", &strategy.propagation},
+                                                         {"shaving", &strategy.shaving},
+                                                         {"newton", &strategy.newton},
+                                                         {"hull", &strategy.polytope_hull},
+                                                         {"strategy", &strategy}};
+    Contractor& contractor = *contractors.at(name);
+    std::vector<Box> boxes = boxes_of(strategy.tableau.variables, given);
+    for (Box& box : boxes)
+        if (!contractor.contract(box)) box.assign(box.size(), {NAN, NAN});
+    return bytes_of(boxes);
 }
 
 }  // namespace
@@ -96,7 +115,12 @@ NB_MODULE(scalar, module) {
     module.def("has_avx2", &has_avx2);
     nb::class_<Support>(module, "System")
         .def(nb::init<int, const Monomials&>())
-        .def("walk_cells", &walk_cells)
-        .def("search_boxes", &search_boxes)
-        .def("interval_jacobians", &interval_jacobians);
+        .def("walk_cells", &walk_cells);
+    nb::class_<Constraints>(module, "Constraints")
+        .def("__init__", &make_constraints)
+        .def("jacobians", &interval_jacobians);
+    nb::class_<BoxSearch>(module, "BoxSearch")
+        .def(nb::init<const Constraints&>())
+        .def("run", &search_boxes)
+        .def("contract", &contract_boxes);
 }
