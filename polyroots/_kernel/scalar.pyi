@@ -22,6 +22,7 @@ class BoxSearch:
         depths: Vector,
         cuts: Matrix,
         resolution: float,
+        deepest: int,
         budget: int,
         most_small: int,
     ) -> tuple[bytes, bytes, bytes, bytes]: ...

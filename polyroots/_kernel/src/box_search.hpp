@@ -18,6 +18,7 @@ class BoxSearch {
         std::vector<Node> stack;
         std::vector<Box> cuts;  // each is known to hold no root but one that is accounted for
         double resolution;      // a box is not split below this relative width
+        int deepest;            // boxes below this depth are left as they are
         std::vector<Box> small{};
         std::vector<Level> levels{};
     };
@@ -29,13 +30,20 @@ class BoxSearch {
     // Each solution in the stack's boxes ends in the stack, in `small` or in a cut.
     void run(Task& task, Work budget, size_t most_small) {
         const Work end = strategy.work + budget;
+        std::vector<Node> deferred;
         while (strategy.work < end && !task.stack.empty() && task.small.size() < most_small) {
+            if (task.stack.back().depth > task.deepest) {
+                deferred.push_back(std::move(task.stack.back()));
+                task.stack.pop_back();
+                continue;
+            }
             const Work start = strategy.work;
             const size_t depth = task.stack.back().depth;
             task.levels.resize(std::max(task.levels.size(), depth + 1));
             step(task, task.levels[depth]);
             task.levels[depth].work += strategy.work - start;
         }
+        task.stack.insert(task.stack.end(), deferred.begin(), deferred.end());
     }
 
   private:

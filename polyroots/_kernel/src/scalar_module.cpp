@@ -77,10 +77,10 @@ nb::bytes interval_jacobians(const Constraints& constraints, Array<const double,
 
 std::tuple<nb::bytes, nb::bytes, nb::bytes, nb::bytes> search_boxes(
     BoxSearch& search, Array<const double, 3> boxes, Array<const int, 1> depths,
-    Array<const double, 3> cuts, double resolution, Work budget, size_t most_small) {
+    Array<const double, 3> cuts, double resolution, int deepest, Work budget, size_t most_small) {
     const int variables = search.strategy.tableau.variables;
     require_shape(depths, {boxes.shape(0)});
-    BoxSearch::Task task{{}, boxes_of(variables, cuts), resolution};
+    BoxSearch::Task task{{}, boxes_of(variables, cuts), resolution, deepest};
     for (Box& box : boxes_of(variables, boxes))
         task.stack.push_back({std::move(box), std::max(depths(task.stack.size()), 0)});
     {

@@ -26,7 +26,7 @@ class BoxSearch:
         self._findings, self._control = findings, findings.control
         self._variables = findings.presolved.variables
         formulation = Formulation(findings.presolved)
-        self._tree = Tree(formulation, self._control, findings.options.workers)
+        self._tree = Tree(formulation, self._control, findings.options)
         self._cuts = Cuts(findings, formulation.whole)
         # An unresolved place rules out a proof. Then only a search that runs alone is of more use.
         self._patience = _MOST_GIVEN_UP if findings.options.method == "interval" else 0
@@ -37,11 +37,16 @@ class BoxSearch:
     def _regular_roots(self) -> RegularRoots:
         return RegularRoots(self._findings)
 
-    def probe(self, work: float) -> None:
-        """Grow the tree until it has had this much work. The findings are not touched."""
+    def probe(self, work: float, within: float) -> None:
+        """Grow the tree until it has a first estimate, has had `work`, or needs over `within`.
+
+        The findings are not touched.
+        """
         tree = self._tree
-        while tree.is_open and tree.work < work and len(tree.small) < _MOST_GIVEN_UP:
+        while tree.is_open and not tree.is_surveyed and tree.work < work:
             tree.grow(work - tree.work, self._cuts.boxes)
+            if tree.remaining_work() > within:
+                return
 
     def remaining_work(self) -> float:
         """An estimate; infinite once there is nothing more to do."""
