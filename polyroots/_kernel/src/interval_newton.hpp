@@ -22,6 +22,9 @@ class IntervalNewton final : public Contractor {
             for (double entry : t.model.rows[i].entries) spread += std::abs(entry);
             if (!use_row(i, spread, kWorthwhile)) return false;
         }
+        // In a large system the rows above a pivot wait, so that a band stays sparse.
+        const bool at_once = t.rows <= kMostRowsAtOnce;
+        pivots_.clear();
         while (work_ < end_) {
             int pivot = -1;
             double best = 1e-13;
@@ -34,11 +37,17 @@ class IntervalNewton final : public Contractor {
                 if (std::abs(own[j]) * t.halves[j] > std::abs(own[column]) * t.halves[column])
                     column = j;
             t.normalize(pivot, column);
+            pivots_.push_back(pivot);
+            work_ += t.variables + 2 * t.rows;
             for (int i = 0; i < t.rows; ++i)
-                if (i != pivot && t.row(i)[column] != 0 &&
+                if ((t.basis[i] < 0 || (at_once && i != pivot)) && t.row(i)[column] != 0 &&
                     !use_row(i, t.eliminate(i, pivot), kWorthwhile))
                     return false;
         }
+        for (int k = int(pivots_.size()); !at_once && k-- && work_ < end_;)
+            for (size_t later = k + 1; later < pivots_.size(); ++later, ++work_)
+                if (t.row(pivots_[k])[t.basis[pivots_[later]]] != 0)
+                    t.eliminate(pivots_[k], pivots_[later]);
         for (int i = 0; i < t.rows && work_ < end_ + kLongestCall; ++i) {
             double spread = 0;
             for (int j = 0; j < t.columns; ++j) spread += std::abs(t.row(i)[j]) * t.halves[j];
@@ -50,9 +59,11 @@ class IntervalNewton final : public Contractor {
 
   private:
     static constexpr double kWorthwhile = 0.1;  // of a side, for a row that is not final
+    static constexpr int kMostRowsAtOnce = 32;
     Tableau& tableau_;
     Work& work_;
     Work end_ = 0;
+    std::vector<int> pivots_;
     std::vector<double> shares_;  // of each row's spread, that its largest variable has
 
     // Certifies the row if it seems to move an offset by at least `least`.

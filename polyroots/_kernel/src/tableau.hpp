@@ -60,7 +60,7 @@ class Tableau {
     }
 
     // Beyond this the tableau would fill the memory, and no elimination would end in one call.
-    bool fits() const { return size_t(rows) * width <= 2'000'000; }
+    bool fits() const { return size_t(rows) * width <= 3'200'000; }
 
     // One more row follows the model's, for an objective.
     double* row(int index) { return &entries_[size_t(index) * width]; }

@@ -54,7 +54,8 @@ class TaylorModels:
     def __init__(self, rows: Sequence[Row], variables: int) -> None:
         self._variables, self._count = variables, len(rows)
         long = [{m: c for m, c in row.items() if not _is_short(m)} for row in rows]
-        self._long = IntervalRows(long, variables) if any(long) else None
+        self._long_rows = [k for k, row in enumerate(long) if row]
+        self._long = IntervalRows([*filter(None, long)], variables) if any(long) else None
         terms = [(k, m, c) for k, row in enumerate(rows) for m, c in row.items() if _is_short(m)]
         terms += [(k, (), next(iter(row.values())) * 0) for k, row in enumerate(rows)]
         divisions = {m: _divisions(m) for m in {m for _, m, _ in terms}}
@@ -120,10 +121,11 @@ class TaylorModels:
         bends = self._smears(np.abs(shifted), count * variables).reshape(-1, count, variables)
         if self._long:
             values, slopes, rest, variation = self._long.linear_model(centres.T, radii.T)
-            matrices[:, :, :variables] += slopes
-            matrices[:, :, -1] += values
-            errors = (errors + rest) * (1 + 4 * EPSILON) + EPSILON * np.abs(matrices).sum(axis=2)
-            bends += 3 * variation
+            matrices[:, self._long_rows, :variables] += slopes
+            matrices[:, self._long_rows, -1] += values
+            errors[:, self._long_rows] += rest
+            errors = errors * (1 + 4 * EPSILON) + EPSILON * np.abs(matrices).sum(axis=2)
+            bends[:, self._long_rows] += 3 * variation
         return matrices, errors, bends
 
 
