@@ -89,7 +89,8 @@ def assert_kept(root, boxes, seed):
 
 
 def contracted(name, equations, inequalities, boxes):
-    search = scalar.BoxSearch(kernel_constraints(equations, inequalities, [0] * boxes.shape[1]))
+    zeros = [0] * boxes.shape[1]
+    search = scalar.BoxSearch(kernel_constraints(equations, inequalities, zeros), zeros)
     return np.frombuffer(search.contract(name, boxes)).reshape(boxes.shape)
 
 
@@ -222,6 +223,21 @@ def test_a_linkage_has_every_reflection():
         ]
     roots = [[z.real for z in c[2:]] + [z.imag for z in c[2:]] for c in chains]
     assert_roots(proved(bounded(equations, sum(joints[2:], ()), 50)), np.round(roots, 12), 1e-9)
+
+
+def test_independent_parts_add_their_trees():
+    def boxes(parts):
+        lines = [
+            f"x{k}^3 - 3*x{k}*y{k}^2 = 2 + y{k}, x{k}^2*y{k} - y{k}^3/3 = 1, x{k} >= 0, y{k} >= 0"
+            for k in range(parts)
+        ]
+        names = [f"{letter}{k}" for k in range(parts) for letter in "xy"]
+        findings = begin(parse("\n".join(bounded(lines, names, 1000))), Options(), Control())
+        BoxStage(findings).advance(math.inf)
+        assert (len(findings.roots), findings.verdict.completeness) == (1, "proved")
+        return findings.evidence[0].boxes
+
+    assert boxes(6) < 20 * boxes(1)
 
 
 def test_terms_may_overflow_in_the_box():

@@ -25,7 +25,13 @@ class BoxSearch {
 
     Strategy strategy;
 
-    explicit BoxSearch(const Constraints& constraints) : strategy(constraints) {}
+    // Variables of lower rank are split first.
+    BoxSearch(const Constraints& constraints, std::vector<int> ranks)
+        : strategy(constraints), ranks_(std::move(ranks)) {
+        if (int(ranks_.size()) != constraints.variables)
+            throw std::invalid_argument("each variable needs a rank");
+        for (int rank : ranks_) last_rank_ = std::max(last_rank_, rank);
+    }
 
     // Each solution in the stack's boxes ends in the stack, in `small` or in a cut.
     void run(Task& task, Work budget, size_t most_small) {
@@ -48,6 +54,8 @@ class BoxSearch {
 
   private:
     static constexpr double kBitsToRepeat = 1.5, kManyOrders = 100, kNearZero = 0.0123;
+    const std::vector<int> ranks_;
+    int last_rank_ = 0;
     Box before_;
 
     // One round of contraction. The box is split unless that has paid.
@@ -74,11 +82,14 @@ class BoxSearch {
     int choose(const Box& box, double resolution) const {
         const LinearModel& model = strategy.tableau.model;
         int chosen = -1;
-        double best = 0;
+        std::pair<int, double> best;
         for (int j = 0; j < int(box.size()); ++j) {
-            if (box[j].width() <= resolution * (std::min(box[j].size(), kHuge) + 1e-3)) continue;
-            const double score =
-                model.influence[j] * std::min(1.0, box[j].radius() / model.radius[j]);
+            const double width = box[j].width() / (std::min(box[j].size(), kHuge) + 1e-3);
+            if (width <= resolution) continue;
+            // A low rank counts only so far, or a multiple root there would hold up all the rest.
+            const std::pair score(
+                -(width > 1e-3 ? ranks_[j] : last_rank_),
+                model.influence[j] * std::min(1.0, box[j].radius() / model.radius[j]));
             if (chosen < 0 || score > best) chosen = j, best = score;
         }
         return chosen;

@@ -120,7 +120,7 @@ NB_MODULE(scalar, module) {
         .def("__init__", &make_constraints)
         .def("jacobians", &interval_jacobians);
     nb::class_<BoxSearch>(module, "BoxSearch")
-        .def(nb::init<const Constraints&>())
+        .def(nb::init<const Constraints&, std::vector<int>>())
         .def("run", &search_boxes)
         .def("contract", &contract_boxes);
 }

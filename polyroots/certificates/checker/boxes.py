@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from polyroots.algebra.components import component_ranks
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import Range, is_bound, stated_box
 from polyroots.algebra.squares import complete_squares
@@ -97,6 +98,7 @@ class _Search:
         )
         self._propagation = Propagation(rows, equations, len(sides))
         self._models = TaylorModels(rows[:equations], len(sides)) if equations else None
+        self._ranks = np.array(component_ranks(polynomials[:equations], len(sides)))[:, None]
         self._shaving, self._cuts = Shaving(self._propagation), cuts
         self._entries = self._propagation.entries + (self._models.entries if self._models else 0)
         self._newton_work = 40.0 * self._entries + 8.0 * equations**2 * len(sides)
@@ -142,6 +144,9 @@ class _Search:
             raise Unproved("the checker's own box search meets a place that it cannot resolve")
         again = bits_gained(before, boxes) > _SHRUNK
         wide = widths > np.minimum(_COARSE, widest / 2)
+        # Independent parts of the system are split in turn.
+        ranks = np.where(widths > 1e-3, self._ranks, self._ranks.max())
+        wide &= ranks == ranks.min(axis=0)
         axes = np.where(wide, np.nan_to_num(influence), -1.0).argmax(axis=0)[~again]
         first, second, every = boxes[..., ~again], boxes[..., ~again], np.arange(len(axes))
         first[1, axes, every] = second[0, axes, every] = split_points(*first[:, axes, every])

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from polyroots._kernel import scalar
+from polyroots.algebra.components import component_ranks
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import is_bound
 from polyroots.algebra.squares import CompletedSquares, complete_squares
@@ -30,7 +31,7 @@ def kernel_constraints(
 class Formulation:
     """A box is an array of [low, high] rows: the scaled variables, and then the squares' forms.
 
-    Each wanted root, with its forms' values, lies in `whole` and meets `constraints`.
+    Each wanted root, with its forms' values, lies in `whole` and meets the kernel's constraints.
     """
 
     def __init__(self, presolved: Presolved) -> None:
@@ -41,7 +42,7 @@ class Formulation:
             for c in presolved.conditions
             if c.relation != "!=" and c.polynomial and not is_bound(c.polynomial, count)
         ]
-        rows, surplus = [*presolved.equations, *inequalities], len(presolved.equations)
+        rows, given = [*presolved.equations, *inequalities], len(presolved.equations)
         # Rounded constants might cancel wrongly.
         squares = complete_squares(rows, count) if presolved.exact else CompletedSquares(rows, [])
         sides = [*(presolved.stated_box or filter(None, map(presolved.ranges.of, range(count))))]
@@ -55,7 +56,11 @@ class Formulation:
         if any(abs(end) > _FARTHEST for side in scaled for end in side):
             raise TooLargeError("the region is too large for box search in double precision")
         self.whole = np.nextafter(np.array(scaled, float), [-np.inf, np.inf])
-        self.constraints = kernel_constraints(
-            [*squares.rows[:surplus], *definitions], squares.rows[surplus:], exponents
-        )
+        equations = [*squares.rows[:given], *definitions]
+        self._constraints = kernel_constraints(equations, squares.rows[given:], exponents)
+        # Independent parts are searched in turn. Side by side, their trees would multiply.
+        self._ranks = component_ranks(equations, len(sides))
         self.work = 2e-4 + 2e-5 * len(sides) + 8e-6 * sum(len(p.terms) for p in rows)
+
+    def new_search(self) -> scalar.BoxSearch:
+        return scalar.BoxSearch(self._constraints, self._ranks)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from polyroots._kernel import scalar
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
+from polyroots.roots.boxes.formulation import Formulation
 from polyroots.workers import Workers
 
 _KERNEL_UNIT = 1e-9  # the kernel's unit of work, in those of `Control`
@@ -39,15 +39,15 @@ class Outcome:
 class Lanes:
     """Each lane learns for itself which contractors pay."""
 
-    def __init__(self, constraints: scalar.Constraints, control: Control, workers: int) -> None:
-        self._constraints, self._searches = constraints, [scalar.BoxSearch(constraints)]
+    def __init__(self, formulation: Formulation, control: Control, workers: int) -> None:
+        self._formulation, self._searches = formulation, [formulation.new_search()]
         self._workers, self._is_parallel = Workers(workers, control), workers > 1
 
     def share_out(self, boxes: Matrix, depths: Vector, cuts: Matrix, work: float) -> list[Outcome]:
         """At most about this much work in all. The last boxes go first."""
         count = min(len(boxes), math.ceil(min(work / _WORTH_THREADS, _LANES)))
         while len(self._searches) < count:
-            self._searches.append(scalar.BoxSearch(self._constraints))
+            self._searches.append(self._formulation.new_search())
 
         def task(lane: int, stop: Vector) -> Outcome:
             return self.run(boxes[lane::count], depths[lane::count], cuts, work / count, lane=lane)

@@ -40,7 +40,7 @@ class Tree:
 
     def __init__(self, formulation: Formulation, control: Control, options: Options) -> None:
         self._control, self._random = control, np.random.default_rng(options.seed)
-        self._lanes = Lanes(formulation.constraints, control, options.workers)
+        self._lanes = Lanes(formulation, control, options.workers)
         self._boxes, self._depths = formulation.whole[None], np.zeros(1, np.int32)
         self._handful = max(_HANDFUL // len(formulation.whole), 64)
         self._levels: Matrix = np.zeros((0, 3))
