@@ -76,8 +76,9 @@ class TaylorModels:
         self._cofactors = np.array([place[rest] for _, _, _, rest, _ in parts])
         self._by_slot = Reduction([slots[k, d] for _, k, d, _, _ in parts])
         self._slot_monomials = np.array([place[d] for _, d in slots])
-        longest = max(Counter(k for _, k, _, _, _ in parts).values())
-        rounding = (2 * longest + 4 * len(self._levels) + 8) * EPSILON
+        # A number passes through two sums and two tables. Each step errs by at most EPSILON / 2.
+        sums = self._by_slot.longest + max(Counter(k for k, _ in slots).values())
+        rounding = 0.6 * (sums + 2 * len(self._levels) + 8) * EPSILON
         self._errors = (errors + rounding * np.abs(middles))[:, None]
         self._term_monomials = np.array([place[m] for _, m, _ in terms])
         self._by_row = Reduction([k for k, _, _ in terms])
