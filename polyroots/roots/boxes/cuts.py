@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
+from polyroots._kernel import scalar
 from polyroots.arrays import EPSILON, Matrix, Vector
 from polyroots.roots.boxes.formulation import kernel_constraints
 from polyroots.roots.findings import Findings
@@ -19,12 +22,16 @@ class Cuts:
 
     def __init__(self, findings: Findings, whole: Matrix) -> None:
         presolved, self._findings, self._whole = findings.presolved, findings, whole
-        self._equations = kernel_constraints(presolved.equations, [], presolved.exponents)
         self._shape = len(presolved.equations), presolved.variables
         self._seen: dict[int, Verified] = {}
         self.boxes: Matrix = np.zeros((0, *whole.shape))
         self.roots: list[Verified] = []  # each is the only root in one of the boxes
         self.given_up = 0
+
+    @cached_property
+    def _equations(self) -> scalar.Constraints:
+        presolved = self._findings.presolved
+        return kernel_constraints(presolved.equations, [], presolved.exponents)
 
     def cut_out_known_roots(self) -> None:
         for root in (*self._findings.roots, *self._findings.excluded):
