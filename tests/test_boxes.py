@@ -226,18 +226,25 @@ def test_a_linkage_has_every_reflection():
 
 
 def test_independent_parts_add_their_trees():
+    # Wood's system has one root with a, c ≥ 0: all four are 1.
+    part = (
+        "a{0} - 1 = 200*a{0}*(b{0} - a{0}^2),"
+        "20*(b{0} - 1) + 19.8*(d{0} - 1) = 200*(a{0}^2 - b{0}),"
+        "c{0} - 1 = 180*c{0}*(d{0} - c{0}^2),"
+        "19.8*(b{0} - 1) + 20.2*(d{0} - 1) = 180*(c{0}^2 - d{0}),"
+        "a{0} >= 0, c{0} >= 0"
+    )
+
     def boxes(parts):
-        lines = [
-            f"x{k}^3 - 3*x{k}*y{k}^2 = 2 + y{k}, x{k}^2*y{k} - y{k}^3/3 = 1, x{k} >= 0, y{k} >= 0"
-            for k in range(parts)
-        ]
-        names = [f"{letter}{k}" for k in range(parts) for letter in "xy"]
-        findings = begin(parse("\n".join(bounded(lines, names, 1000))), Options(), Control())
-        BoxStage(findings).advance(math.inf)
+        names = [f"{letter}{k}" for k in range(parts) for letter in "abcd"]
+        lines = bounded(map(part.format, range(parts)), names, 1000)
+        findings = begin(parse("\n".join(lines)), Options(), Control())
+        BoxStage(findings).advance(0.5)
         assert (len(findings.roots), findings.verdict.completeness) == (1, "proved")
         return findings.evidence[0].boxes
 
-    assert boxes(6) < 20 * boxes(1)
+    assert_roots(find_real_roots(part.format(0), method="homotopy"), [(1, 1, 1, 1)])
+    assert boxes(4) < 10 * boxes(1)
 
 
 def test_terms_may_overflow_in_the_box():
