@@ -291,8 +291,8 @@ CYCLIC = bounded(
 def test_the_stage_goes_on_in_small_slices_and_foresees_its_end():
     findings = begin(parse("\n".join(CYCLIC)), Options(), control := Control())
     stage, history = BoxStage(findings), []
-    while (forecast := stage.forecast(0.0)) < math.inf:
-        history.append((control.work, forecast))
+    while (forecast := stage.forecast()) is not None:
+        history.append((control.work, forecast.work))
         stage.advance(0.002)
         assert control.work - history[-1][0] < 0.02
     assert (len(findings.roots), findings.verdict.completeness) == (10, "proved")

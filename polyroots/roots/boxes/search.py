@@ -37,16 +37,10 @@ class BoxSearch:
     def _regular_roots(self) -> RegularRoots:
         return RegularRoots(self._findings)
 
-    def probe(self, work: float, within: float) -> None:
-        """Grow the tree until it has a first estimate, has had `work`, or needs over `within`.
-
-        The findings are not touched.
-        """
-        tree = self._tree
-        while tree.is_open and not tree.is_surveyed and tree.work < work:
-            tree.grow(work - tree.work, self._cuts.boxes)
-            if tree.remaining_work() > within:
-                return
+    @property
+    def is_surveyed(self) -> bool:
+        """Whether the estimate rests on a sample of the whole tree. Before, it is far too low."""
+        return self._tree.is_surveyed
 
     def remaining_work(self) -> float:
         """An estimate; infinite once there is nothing more to do."""
