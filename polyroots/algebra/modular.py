@@ -35,12 +35,13 @@ class Terms(NamedTuple):
         return list(map(tuple, self.exponents.tolist()))
 
 
-def primes(polynomials: Iterable[fmpz_mpoly]) -> Iterator[int]:
-    """Large ones that divide none of the coefficients, from a place that depends on them all."""
-    numbers = [int(c) for polynomial in polynomials for c in polynomial.coeffs()]
-    candidate = 2**_PRIME_BITS - 1 - 2 * (hash(tuple(sorted(numbers))) % 2 ** (_PRIME_BITS - 3))
+def primes(polynomials: Sequence[fmpz_mpoly]) -> Iterator[int]:
+    """Large ones that divide no leading coefficient, from a place that all coefficients pick."""
+    leading = [int(polynomial.coefficient(0)) for polynomial in polynomials]
+    place = hash(tuple(int(c) for polynomial in polynomials for c in polynomial.coeffs()))
+    candidate = 2**_PRIME_BITS - 1 - 2 * (place % 2 ** (_PRIME_BITS - 3))
     while True:
-        if fmpz(candidate).is_prime() and all(number % candidate for number in numbers):
+        if fmpz(candidate).is_prime() and all(number % candidate for number in leading):
             yield candidate
         candidate -= 2
 

@@ -16,16 +16,24 @@ from polyroots.roots.stage import Forecast, Stage, Step
 
 _SHORTEST_TURN = 0.01
 _TURN_GROWTH = 0.25  # a turn of the best stage, as a part of all the work so far
-_RIVAL_SHARE, _LEAST_SHARE = 0.4, 0.02  # of the best stage's work
+_FAR_BEHIND = 100
+_RIVAL_SHARE, _SURE_SHARE, _LEAST_SHARE = 0.4, 0.3, 0.02  # of the best stage's work
 _NEARLY_DONE = 3  # times the patience, for a stage whose end is in sight
 _LEAST_CHARGE = 1e-4  # so that a turn that counts no work still passes
 
 
-def share(forecast: float, best: float) -> float:
-    """A forecast may be far off, so the share falls only as its square root."""
-    if forecast <= best:
-        return 1.0
-    return max(_RIVAL_SHARE * math.sqrt(best / forecast), _LEAST_SHARE) if best else 0.0
+def _shares(forecasts: dict[Stage, Forecast]) -> dict[Stage, float]:
+    """A forecast may be far off, so a share falls only as its square root."""
+    best, shares = min(forecasts.values(), key=lambda forecast: forecast.work), {}
+    for stage, own in forecasts.items():
+        if own.work <= best.work:
+            shares[stage] = 1.0
+        elif best.work:
+            # A guess must not starve a stage that is sure to end.
+            is_owed = own.trusted and not best.trusted and own.work < _FAR_BEHIND * best.work
+            least = _SURE_SHARE if is_owed else _LEAST_SHARE
+            shares[stage] = max(_RIVAL_SHARE * math.sqrt(best.work / own.work), least)
+    return shares
 
 
 class Plan:
@@ -63,8 +71,7 @@ class Plan:
                 forecasts = {s: f for s, f in forecasts.items() if self._is_worth_a_try(f)}
             if not forecasts:
                 return
-            best = min(forecast.work for forecast in forecasts.values())
-            shares = {s: own for s, f in forecasts.items() if (own := share(f.work, best))}
+            shares = _shares(forecasts)
             length = _TURN_GROWTH * min(self._spent, math.inf if is_waiting else self._patience())
             turns = {
                 s: max(_SHORTEST_TURN, forecasts[s].least_turn, length * own)
@@ -89,8 +96,13 @@ class Plan:
             return math.inf
         if verdict.completeness == "partial":
             return 10 + min(50 * before, 100 + before)
-        is_open = verdict.infinite is None or not all(r.certified for r in self._findings.roots)
-        return (2.0 if is_open else 0.15) + 0.1 * before
+        findings = self._findings
+        is_exact = all(root.certified for root in findings.roots)
+        # Bounds that the user states ask for the proof that a box search can give.
+        wants_proof = verdict.completeness == "probable" and (
+            not is_exact or findings.presolved.stated_box
+        )
+        return (4.0 if wants_proof else 2.0 if verdict.infinite is None else 0.15) + 0.1 * before
 
     def _is_worth_a_try(self, forecast: Forecast) -> bool:
         patience, spent = self._patience(), self._spent_on_guesses

@@ -33,6 +33,7 @@ from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR
 _SPLIT_FROM_BITS = 15  # log₂ of the total degree; below, the whole is as quick and easier to check
 _ALONE = 0.1  # work before any other stage has a turn
 _GUESS = 0.1  # times the work so far
+_BLOCK_WORK = 0.002  # besides what its stages count
 _LARGEST_MERGE = 10  # variables
 
 
@@ -132,6 +133,7 @@ class BlockStage(Resumable):
     def _solve_at(
         self, system: System, parents: list[BlockRoot]
     ) -> tuple[SolvedSystem, list[BlockRoot]]:
+        self._control.spend(_BLOCK_WORK * (1 + len(system.constants) / 3))
         try:
             found = self._solve(system)
         except (InputError, Degenerate):

@@ -22,6 +22,7 @@ from polyroots.verify.verified import Verified
 
 _FIRST_WORK = 0.003
 _GUESS = 2  # times the work so far
+_SURPLUS_WEIGHT = 10
 _PRECISION = 128
 
 
@@ -38,6 +39,7 @@ class CountStage(Resumable):
         self._findings, self._homotopy, self._may_find_roots = findings, homotopy, may_find_roots
         self._singular_roots: list[Verified] = []
         self._excluded: list[Verified] = []
+        self._is_proving = False
 
     def forecast(self) -> Forecast | None:
         findings = self._findings
@@ -45,9 +47,11 @@ class CountStage(Resumable):
             return None
         if findings.verdict.completeness == "proved":
             return None
+        # With surplus equations its proof leaves the roots approximate, unlike exact algebra's.
+        weight = _SURPLUS_WEIGHT if findings.presolved.surplus and self._is_proving else 1
         if self.expected:
-            return Forecast(self.expected, trusted=findings.verdict.completeness == "probable")
-        return Forecast(_FIRST_WORK + _GUESS * self.spent, _FIRST_WORK)
+            return Forecast(weight * self.expected, trusted=self._is_proving)
+        return Forecast(weight * (_FIRST_WORK + _GUESS * self.spent), _FIRST_WORK)
 
     def run(self) -> None:
         with suppress(GaveUp):
@@ -80,6 +84,7 @@ class CountStage(Resumable):
             return
         count = self._hand_over_modular(regular, parts)
 
+        self._is_proving = True
         equations = [part.equations for part in parts]
         larger = singular.ideal_without_regular_roots(equations, regular) if parts else []
         if has_at_most(regular, ring, homotopy.square, larger, equations) and self._apart(

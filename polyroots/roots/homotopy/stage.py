@@ -26,6 +26,7 @@ from polyroots.workers import Workers
 LONG = 120.0  # work that is announced first
 HOPELESS = 3e6  # a month
 _SETUP_WORK = 0.002
+_SLOW_PATH = 1000  # steps
 _GUESS = 10  # times the work so far
 _ENDGAME_WORK, _OVERRUN = 0.03, 6
 _RUNS, _CHEAP_RUNS = 3, 6
@@ -110,20 +111,21 @@ class HomotopyStage(Resumable):
         return len(self.discs()[0])
 
     @cached_property
-    def _total_degree_work(self) -> float:
+    def _first_estimates(self) -> tuple[float, float]:
+        """The work of a first turn, in which one slow path may fall, and of the total degree."""
         presolved = self._presolved
         ranked = sorted(presolved.equations, key=lambda p: -p.degree)[: presolved.variables]
-        bits = sum(math.log2(p.degree or 1) for p in ranked)
-        return 2 ** min(bits, 100) * STEPS_A_PATH * step_work([[*p.terms] for p in ranked])
+        step, terms = step_work([[*p.terms] for p in ranked]), sum(len(p.terms) for p in ranked)
+        paths = 2 ** min(sum(math.log2(p.degree or 1) for p in ranked), 100)
+        return _SETUP_WORK + 1e-5 * terms + _SLOW_PATH * step, paths * STEPS_A_PATH * step
 
     def forecast(self) -> Forecast | None:
         """Until the start system is chosen, it may need far fewer paths than the total degree."""
         if not self.can_go_on or self.findings.verdict.completeness != "partial":
             return None
-        presolved, spent = self._presolved, self.spent
-        setup = _SETUP_WORK + 1e-5 * sum(len(p.terms) for p in presolved.equations)
+        (setup, total_degree), spent = self._first_estimates, self.spent
         if self._planned is None:
-            work = setup + min(self._total_degree_work, _GUESS * (setup + spent))
+            work = setup + min(total_degree, _GUESS * (setup + spent))
         elif self.has_tried_each_path:
             # The ends of singular paths take a work that cannot be told beforehand.
             work = _ENDGAME_WORK + max(self._planned / 2, _OVERRUN * (spent - self._planned))
