@@ -108,7 +108,11 @@ class Plan:
         patience, spent = self._patience(), self._spent_on_guesses
         if forecast.trusted:
             return spent + forecast.work <= _NEARLY_DONE * patience or spent < patience / 4
-        return spent + forecast.least_turn < patience
+        is_far_off = (
+            self._findings.verdict.completeness != "partial"
+            and forecast.work > _FAR_BEHIND * patience
+        )
+        return spent + forecast.least_turn < patience / (10 if is_far_off else 1)
 
     def _forecast(self, stage: Step) -> Forecast | None:
         found: list[Forecast | None] = []
