@@ -120,7 +120,7 @@ def test_fractions_are_lifted_past_unlucky_primes():
         return {0: row} if prime % 7 != 1 else None
 
     primes = sympy.primerange(2**30, 2**30 + 500)
-    assert lifted(image, primes, free) == {0: numbers}
+    assert next(lifted(image, primes, free)) == {0: numbers}
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Generic, TypeVar
 
 from flint import fmpz_mat
@@ -17,6 +18,7 @@ from polyroots.algebra.staircases import Exponents, Spend
 Key = TypeVar("Key", bound=Hashable)
 
 _SPARE_BITS = 12  # a random residue passes for a fraction about once in 2^12 times
+MOST_GUESSES = 3
 _MOST_UNLUCKY = 5
 _TOGETHER, _LATTICE_BITS = 5, (50, 20_000)
 _MISSED = 2**8  # a factor of the denominator that the numbers so far may lack
@@ -102,8 +104,11 @@ def lifted(
     image: Callable[[int], Mapping[Key, Mapping[Key, int]] | None],
     primes: Iterable[int],
     spend: Spend,
-) -> dict[Key, dict[Key, Fraction]]:
-    """`image(p)` has named rows of residues. An unlucky prime gives other names, or None."""
+) -> Iterator[dict[Key, dict[Key, Fraction]]]:
+    """Guesses from ever more primes, of which the first is mostly right.
+
+    `image(p)` has named rows of residues. An unlucky prime gives other names, or None.
+    """
     by_names: dict[frozenset[Key], _Residues[Key]] = {}
     unlucky = 0
     for prime in primes:
@@ -113,28 +118,32 @@ def lifted(
             residues = by_names.setdefault(frozenset(rows), _Residues(spend))
             residues.extend(prime, rows)
             if (fractions := residues.fractions()) is not None:
-                return fractions
+                yield fractions
         if unlucky + len(by_names) > _MOST_UNLUCKY:
             break
     raise GaveUp
 
 
 def lifted_basis(
-    image: Callable[[int], Sequence[Terms]], primes: Iterable[int], spend: Spend
+    image: Callable[[int], Sequence[Terms]],
+    primes: Iterable[int],
+    spend: Spend,
+    is_right: Callable[[list[Polynomial]], bool],
 ) -> list[Polynomial]:
-    """`image(p)` is a reduced Gröbner basis modulo p."""
+    """`image(p)` is part of a reduced Gröbner basis modulo p."""
 
     def by_lead(prime: int) -> dict[Exponents, dict[Exponents, int]]:
         members = (dict(zip(own.monomials(), own.values.tolist())) for own in image(prime))
         return {next(iter(terms)): terms for terms in members}
 
-    members = lifted(by_lead, primes, spend)
-    return [
-        Polynomial(
-            {
-                tuple(i for i, e in enumerate(m) for _ in range(e)): c
-                for m, c in members[lead].items()
-            }
-        ).primitive()
-        for lead in sorted(members, key=sum)
-    ]
+    for members in islice(lifted(by_lead, primes, spend), MOST_GUESSES):
+        guess = [_polynomial(members[lead]) for lead in sorted(members, key=sum)]
+        if is_right(guess):
+            return guess
+    raise GaveUp
+
+
+def _polynomial(terms: Mapping[Exponents, Fraction]) -> Polynomial:
+    return Polynomial(
+        {tuple(i for i, e in enumerate(m) for _ in range(e)): c for m, c in terms.items()}
+    ).primitive()

@@ -102,13 +102,13 @@ def _within_limits() -> Iterator[None]:
 
 
 class ModularIdeal:
-    """The ideal of the generators, and of the one that it `extends`."""
+    """The ideal of the generators, and of a `known` minimal Gröbner basis."""
 
     def __init__(
-        self, ring: ModularRing, generators: Iterable[Terms], extends: ModularIdeal | None = None
+        self, ring: ModularRing, generators: Iterable[Terms], known: Iterable[Terms] = ()
     ) -> None:
         self.ring = ring
-        self._kernel = ring.new_basis(generators, extends.basis if extends else ())
+        self._kernel = ring.new_basis(generators, known)
         with _within_limits():
             while not self._kernel.finished():
                 self._kernel.advance(False, ring.spend)
@@ -132,10 +132,6 @@ class ModularIdeal:
                 self._kernel.remainders(polynomials, self.ring.spend)
             )
         return exponents, values.reshape(len(polynomials), len(exponents))
-
-    def values_of(self, monomials: Sequence[Exponents]) -> Matrix:
-        """A row for each. A combination of them is in the ideal if that of the rows is zero."""
-        return self.remainder_table(self.ring.monomials(monomials))[1]
 
     def remainders(self, polynomials: Sequence[Terms]) -> list[Terms]:
         exponents, table = self.remainder_table(polynomials)

@@ -47,9 +47,14 @@ def has_at_most(
     return count_between(upper, lower, count, ring.spend) is not None
 
 
-def are_outside(
-    points: Sequence[Sequence[acb]], part: Sequence[Polynomial], variables: int
-) -> bool:
-    """Whether at each of these boxes some polynomial of the part is not zero."""
-    shortest_first = [BallSystem([p], variables) for p in sorted(part, key=lambda p: len(p.terms))]
-    return all(any(own.values(point)[0] != 0 for own in shortest_first) for point in points)
+class Outside:
+    """A test that a box has no zero of any of the parts, at the current precision."""
+
+    def __init__(self, parts: Sequence[Sequence[Polynomial]], variables: int) -> None:
+        self._parts = [
+            [BallSystem([p], variables) for p in sorted(part, key=lambda p: len(p.terms))]
+            for part in parts
+        ]
+
+    def __call__(self, box: Sequence[acb]) -> bool:
+        return all(any(own.values(box)[0] != 0 for own in part) for part in self._parts)

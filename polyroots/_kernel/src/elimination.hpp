@@ -114,6 +114,8 @@ class Echelon {
   public:
     Echelon(size_t columns, Residue prime) : prime_(prime), rows_(columns), sums_(columns) {}
 
+    size_t columns() const { return sums_.size(); }
+
     // Whether the row was not in the span.
     bool add(const std::vector<Residue>& row, Meter& meter) {
         std::copy(row.begin(), row.end(), sums_.begin());

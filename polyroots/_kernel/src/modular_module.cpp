@@ -96,6 +96,24 @@ auto metered(Krylov& krylov, const Krylov::Row& row, Listener spend) {
     return result;
 }
 
+int add_rows(Echelon& span, Array<const int64_t, 2> rows, Listener spend) {
+    require_shape(rows, {rows.shape(0), span.columns()});
+    Meter meter(std::move(spend));
+    int added = 0;
+    for (const int64_t* row = rows.data(); row < rows.data() + rows.size(); row += span.columns())
+        added += span.add({row, row + span.columns()}, meter);
+    meter.report();
+    return added;
+}
+
+nb::bytes reduced_rows(Echelon& span, Listener spend) {
+    Meter meter(std::move(spend));
+    std::vector<int64_t> table;
+    for (const auto& row : span.reduced(meter)) table.insert(table.end(), row.begin(), row.end());
+    meter.report();
+    return bytes_of(table);
+}
+
 std::vector<Packed> members(const GroebnerBasis& basis) {
     std::vector<Packed> found;
     for (const auto* member : basis.divisors()) found.push_back(pack(basis.table, *member));
@@ -105,6 +123,10 @@ std::vector<Packed> members(const GroebnerBasis& basis) {
 }  // namespace
 
 NB_MODULE(modular, module) {
+    nb::class_<Echelon>(module, "Echelon")
+        .def(nb::init<size_t, Residue>())
+        .def("add", &add_rows)
+        .def("reduced", &reduced_rows);
     nb::class_<Krylov>(module, "Krylov")
         .def("__init__", &construct_krylov)
         .def("finished", &Krylov::finished)

@@ -16,7 +16,7 @@ from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import midpoint, to_ball
 from polyroots.algebra.linear import independent
 from polyroots.algebra.polynomial import Polynomial
-from polyroots.algebra.root_bounds import are_outside, has_at_most
+from polyroots.algebra.root_bounds import Outside, has_at_most
 from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
 from polyroots.certificates.checker.algebra import ring_of
@@ -108,7 +108,7 @@ def _require_groebner_bound(
     with working_precision(_PRECISION):
         balls = [to_balls(disc.centre, disc.radii) for disc in discs if parts]
         points = [[*map(acb, own[::2], own[1::2])] for own in balls]
-        if not all(are_outside(points, part, count) for part in parts):
+        if not all(map(Outside(parts, count), points)):
             raise Refuted("a counted root may be among the singular ones")
     with ring_of(count) as ring:
         if not has_at_most(len(discs), ring, square, ideal, parts):

@@ -23,6 +23,7 @@ from polyroots.verify.verified import Verified
 _FIRST_WORK = 0.003
 _GUESS = 2  # times the work so far
 _SURPLUS_WEIGHT = 10
+_DISC_WORK = 5e-5
 _PRECISION = 128
 
 
@@ -68,7 +69,7 @@ class CountStage(Resumable):
         sets: list[tuple[Sequence[Polynomial], int | None]] = []
         if singular.components is not None:
             sets.append((singular.components, None))
-        if (regular := singular.isolated_count) != homotopy.regular_count:
+        if (regular := singular.isolated_count) != len(self._outside(sets)):
             multiple, regular = singular.multiple_roots
             sets += [(own.equations, own.multiplicity) for own in multiple]
         findings.control.tell("step", f"{regular} regular roots modulo a prime")
@@ -76,20 +77,20 @@ class CountStage(Resumable):
             return
         parts = [self._solve_part(*own) for own in sets]
 
-        self.wait_until(lambda: homotopy.is_finished or homotopy.regular_count >= regular)
-        if homotopy.regular_count < regular:
-            findings.hand_over(homotopy.count_against(RootBound(BoundKind.MODULAR, regular)))
-            homotopy.seek(regular)
-        if homotopy.regular_count != regular:
+        # A regular root that lies in a part is left to that part.
+        in_all = regular + homotopy.regular_count - len(self._outside(sets))
+        self.wait_until(lambda: homotopy.is_finished or homotopy.regular_count >= in_all)
+        if homotopy.regular_count < in_all:
+            findings.hand_over(homotopy.count_against(RootBound(BoundKind.MODULAR, in_all)))
+            homotopy.seek(in_all)
+        if len(outside := self._outside(sets)) != regular:
             return
-        count = self._hand_over_modular(regular, parts)
+        count = self._hand_over_modular(outside, parts)
 
         self._is_proving = True
         equations = [part.equations for part in parts]
         larger = singular.ideal_without_regular_roots(equations, regular) if parts else []
-        if has_at_most(regular, ring, homotopy.square, larger, equations) and self._apart(
-            equations
-        ):
+        if has_at_most(regular, ring, homotopy.square, larger, equations):
             bound = RootBound(BoundKind.GROEBNER, regular)
             findings.hand_over(replace(count, bound=bound, singular_ideal=larger))
 
@@ -108,33 +109,40 @@ class CountStage(Resumable):
         self._excluded += part.excluded
         for root in part.roots:
             residual = findings.verifier.backward_error(root.centre)
-            known = None if presolved.surplus else multiplicity
+            is_simple = any(
+                r.multiplicity == 1 and r.overlaps(root) for r in findings.roots.near(root.point)
+            )
+            known = 1 if is_simple else None if presolved.surplus else multiplicity
             self._singular_roots.append(replace(root, residual=residual, multiplicity=known))
         return SingularPart(equations, part.solved)
 
-    def _hand_over_modular(self, regular: int, parts: Sequence[SingularPart]) -> RootCount:
+    def _hand_over_modular(self, outside: list[int], parts: Sequence[SingularPart]) -> RootCount:
         findings, roots = self._findings, self._singular_roots
-        count = self._homotopy.count_against(RootBound(BoundKind.MODULAR, regular))
+        count = self._homotopy.count_against(RootBound(BoundKind.MODULAR, len(outside)))
         simple = [root for root in count.roots if root.multiplicity == 1]
-        count = replace(count, roots=[*simple, *roots], singular=parts)
+        count = replace(
+            count, roots=[*simple, *roots], centres=count.centres[outside], singular=parts
+        )
         if parts:
             finite = all(judge_list(part.solved).infinite is False for part in parts)
             findings.take_exact(roots, self._excluded, finite)
         findings.hand_over(count)
         return count
 
-    def _apart(self, parts: Sequence[Sequence[Polynomial]]) -> bool:
-        """Whether no disc of a regular root meets a part."""
+    def _outside(self, sets: Sequence[tuple[Sequence[Polynomial], int | None]]) -> list[int]:
+        """The numbers of the homotopy's discs that meet none of the sets."""
         from flint import acb, arb
 
-        from polyroots.algebra.root_bounds import are_outside
+        from polyroots.algebra.root_bounds import Outside
 
-        if not parts:
-            return True
-        units = self._findings.verifier.units.tolist()
+        centres, radii = (own.tolist() for own in self._homotopy.discs())
+        if not sets:
+            return [*range(len(centres))]
+        units, found = self._findings.verifier.units.tolist(), []
+        is_outside = Outside([equations for equations, _ in sets], len(units))
         with working_precision(_PRECISION):
-            points = [
-                [acb(arb(x.real, r), arb(x.imag, r)) * u for x, r, u in zip(centre, radii, units)]
-                for centre, radii in zip(*(own.tolist() for own in self._homotopy.discs()))
-            ]
-            return all(are_outside(points, part, len(units)) for part in parts)
+            for number, disc in enumerate(zip(centres, radii)):
+                self._control.spend(_DISC_WORK * len(sets))
+                box = [acb(arb(x.real, r), arb(x.imag, r)) * u for x, r, u in zip(*disc, units)]
+                found += [number] * is_outside(box)
+        return found

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 from flint import fmpq, fmpq_poly, fmpz_mpoly, nmod_poly
@@ -12,11 +14,11 @@ from flint import fmpq, fmpq_poly, fmpz_mpoly, nmod_poly
 from polyroots.algebra.algebraic import Conjugates, FiniteSet
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.ideals import Ideal
-from polyroots.algebra.lifting import lifted, lifted_basis
+from polyroots.algebra.lifting import MOST_GUESSES, lifted, lifted_basis
 from polyroots.algebra.modular import IntegerTerms, ModularIdeal, Terms, primes
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rings import Ring
-from polyroots.roots.exact.components import ideal_of
+from polyroots.roots.exact.interpolation import ideal_of
 from polyroots.roots.exact.witnesses import Multiplication, points_of, square_free
 
 _FORMS = 14
@@ -43,9 +45,7 @@ def solve_finite(ideal: Ideal, dependent: int = 0) -> FiniteSet:
         return solve_univariate(ring, ideal.basis[0])
     if (staircase := ideal.staircase()) is None:
         raise GaveUp
-    nilpotent = _radical(ideal) if len(staircase) > 1 else []
-    if not all(ideal.has_power(ring.from_exact(p), len(staircase)) for p in nilpotent):
-        raise GaveUp
+    nilpotent = _radical(ideal, len(staircase)) if len(staircase) > 1 else []
     simple = Ideal(ring, [*map(ring.from_exact, nilpotent), *ideal.basis]) if nilpotent else ideal
     form, parts = _parametrized(simple, ring.size - dependent)
     if nilpotent:
@@ -69,8 +69,8 @@ def _images(ideal: Ideal) -> Callable[[int], ModularIdeal]:
     return lambda prime: ModularIdeal(*terms.modulo(prime))
 
 
-def _radical(ideal: Ideal) -> list[Polynomial]:
-    """A guess at its generators, or none if the ideal is its own."""
+def _radical(ideal: Ideal, length: int) -> list[Polynomial]:
+    """Its generators, each shown to have a power in the ideal; or none if that is its own."""
     random, modulo = np.random.default_rng(0), _images(ideal)
 
     def image(prime: int) -> list[Terms]:
@@ -78,7 +78,10 @@ def _radical(ideal: Ideal) -> list[Polynomial]:
         points = points_of(whole, random)
         return [] if whole.staircase(points.count) else ideal_of(whole.ring, points).basis
 
-    return lifted_basis(image, primes(ideal.basis), ideal.ring.spend)
+    def are_nilpotent(polynomials: list[Polynomial]) -> bool:
+        return all(ideal.has_power(ideal.ring.from_exact(p), length) for p in polynomials)
+
+    return lifted_basis(image, primes(ideal.basis), ideal.ring.spend, are_nilpotent)
 
 
 def _parametrized(ideal: Ideal, independent: int) -> tuple[list[int], list[Conjugates]]:
@@ -97,7 +100,17 @@ def _parametrized(ideal: Ideal, independent: int) -> tuple[list[int], list[Conju
         rows = [own, *(x * own.derivative() % own for x in points.coordinates)]
         return {k: dict(enumerate(map(int, row.coeffs()))) for k, row in enumerate(rows)}
 
-    rows = lifted(image, primes(ideal.basis), ring.spend).values()
+    for rows in islice(lifted(image, primes(ideal.basis), ring.spend), MOST_GUESSES):
+        if (parts := _checked_parts(ideal, form, [*rows.values()])) is not None:
+            return form, parts
+    raise GaveUp
+
+
+def _checked_parts(
+    ideal: Ideal, form: list[int], rows: list[dict[int, Fraction]]
+) -> list[Conjugates] | None:
+    """`rows` are the form's monic polynomial, and each variable's times its derivative."""
+    ring, count = ideal.ring, len(rows[0]) - 1
     whole, *tops = (
         fmpq_poly([fmpq(c.numerator, c.denominator) for _, c in sorted(row.items())])
         for row in rows
@@ -109,7 +122,7 @@ def _parametrized(ideal: Ideal, independent: int) -> tuple[list[int], list[Conju
     for factor, exponent in whole.factor()[1]:
         part = Conjugates(factor, tops, 1, form, below)
         if exponent > 1 or not part.is_zero(parameter):
-            raise GaveUp
+            return None
         if factor.degree() <= _MOST_EXPANDED:
             part = part.expanded()
         else:
@@ -118,9 +131,9 @@ def _parametrized(ideal: Ideal, independent: int) -> tuple[list[int], list[Conju
             size = factor.degree() * (equation.degree if part.denominator else 1) ** 2
             ring.require(len(equation.terms) * (5e-6 + 1e-7 * size * words))
             if part.value(equation) != 0:
-                raise GaveUp
+                return None
         parts.append(part)
-    return form, parts
+    return parts
 
 
 def _separating_form(ideal: ModularIdeal, independent: int) -> list[int]:

@@ -1,15 +1,15 @@
 """The singular roots of a square system, and the number of the others, from work modulo primes.
 
-The equations of the singular roots are guessed from some primes. The count uses another, and fails
-unless they cover every singular root there. So a wrong guess costs the count, and no root.
+Equations for the singular roots are lifted from as few primes as will do. They are taken only if,
+together with the system, they have the same leading monomials modulo one more.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
-from itertools import chain
+from functools import cache, cached_property, lru_cache, partial
+from itertools import count
 
 import numpy as np
 from flint import nmod_mpoly_ctx
@@ -21,15 +21,12 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rings import Ring
 from polyroots.algebra.root_bounds import HIGHEST_POWER
 from polyroots.algebra.staircases import count_between
-from polyroots.roots.exact.components import (
-    away_from,
-    combination,
-    components_ideal,
-    ideal_of,
-)
+from polyroots.roots.exact.components import away_from, combination, components_equations
+from polyroots.roots.exact.interpolation import ideal_of
 from polyroots.roots.exact.witnesses import Multiplication
 
 _MOST_ROOTS = 200_000
+_KEPT_PRIMES = 8
 
 
 @dataclass(frozen=True)
@@ -46,57 +43,68 @@ class SingularSet:
     def __init__(self, ring: Ring, equations: Sequence[Polynomial], seed: int) -> None:
         self._ring, given = ring, [*map(ring.from_exact, equations)]
         self._modular = IntegerTerms(given, ring.size, ring.spend).modulo
-        self._primes, self._random = primes(given), np.random.default_rng([seed, 2])
-        self._own_prime = next(self._primes)
+        self._random, fresh = np.random.default_rng([seed, 2]), primes(given)
+        self._other_prime = next(fresh)
+        self._prime = cache(lambda number: next(fresh))
+        self._whole = lru_cache(_KEPT_PRIMES)(lambda prime: ModularIdeal(*self._modular(prime)))
+        self._isolated = lru_cache(_KEPT_PRIMES)(self._off_components)
 
-    def _lifted(self, image: Callable[[int], Sequence[Terms]]) -> list[Polynomial]:
-        return lifted_basis(image, self._primes, self._ring.spend)
+    def _primes(self) -> Iterator[int]:
+        """The same each time, so that their bases serve again."""
+        return map(self._prime, count())
 
     def _images(self, ring: ModularRing, polynomials: Sequence[Polynomial]) -> list[Terms]:
         return ring.images(map(self._ring.from_exact, polynomials))
 
-    @cached_property
-    def _whole(self) -> ModularIdeal:
-        return ModularIdeal(*self._modular(self._own_prime))
+    def _lifted(self, image: Callable[[int], Sequence[Terms]]) -> list[Polynomial]:
+        def leads(polynomials: Sequence[Polynomial], prime: int) -> set[tuple[int, ...]]:
+            ring, equations = self._modular(prime)
+            return {*ModularIdeal(ring, [*self._images(ring, polynomials), *equations]).leads}
+
+        def is_right(polynomials: Sequence[Polynomial]) -> bool:
+            return leads(polynomials, self._prime(0)) == leads(polynomials, self._other_prime)
+
+        return lifted_basis(image, self._primes(), self._ring.spend, is_right)
 
     @cached_property
     def components(self) -> list[Polynomial] | None:
-        """The equations of the curves and surfaces, if there are any."""
-        if (dimension := self._whole.dimension()) <= 0:
+        """With the system they define the curves and surfaces, if there are any."""
+        if self._whole(self._prime(0)).dimension() <= 0:
             return None
         return self._lifted(
-            lambda prime: components_ideal(*self._modular(prime), dimension, self._random).basis
+            lambda p: components_equations(self._whole(p), self._modular(p)[1], self._random)
         )
 
-    def _isolated(self, prime: int) -> ModularIdeal:
-        """The ideal of the roots off the components; it may have one more variable."""
-        ring, equations = self._modular(prime)
-        if self.components is None:
-            return self._whole if prime == self._own_prime else ModularIdeal(ring, equations)
-        divisor = combination(ring, self._images(ring, self.components), self._random)
-        return ModularIdeal(*away_from(ring, equations, divisor))
+    def _divisor(self, ring: ModularRing, part: Sequence[Polynomial]) -> Terms:
+        """Of the roots, it vanishes at just those of the part."""
+        zero = Terms(np.zeros((1, ring.size), np.int64), np.zeros(1, np.int64))
+        return combination(ring, [zero, *self._images(ring, part)], self._random)
 
-    @cached_property
-    def _own_isolated(self) -> ModularIdeal:
-        return self._isolated(self._own_prime)
+    def _off_components(self, prime: int) -> ModularIdeal:
+        """It may have one more variable."""
+        whole = self._whole(prime)
+        if self.components is None:
+            return whole
+        return away_from(whole, self._divisor(whole.ring, self.components))
 
     @cached_property
     def isolated_count(self) -> int:
         """Of the complex roots off the components, with multiplicity."""
-        if (staircase := self._own_isolated.staircase(_MOST_ROOTS)) is None:
+        if (staircase := self._isolated(self._prime(0)).staircase(_MOST_ROOTS)) is None:
             raise GaveUp
         return len(staircase)
 
-    def _by_multiplicity(self, isolated: ModularIdeal) -> dict[int, tuple[int, ModularIdeal]]:
-        """For each multiplicity above 1, the number of roots and their ideal."""
-        ring = self._modular(isolated.ring.prime)[0]
-        product = Multiplication(isolated, self._random.integers(ring.prime, size=ring.size))
-        found = {}
+    def _by_multiplicity(self, prime: int) -> dict[int, ModularIdeal]:
+        """The ideal of the roots of each multiplicity above 1."""
+        ring, found = self._modular(prime)[0], {}
+        product = Multiplication(
+            self._isolated(prime), self._random.integers(prime, size=ring.size)
+        )
         for factor, multiplicity in product.characteristic.factor_squarefree()[1]:
             if multiplicity > 1:
                 if (points := product.points(factor)) is None:
                     raise GaveUp
-                found[multiplicity] = points.count, ideal_of(ring, points)
+                found[multiplicity] = ideal_of(ring, points)
         return found
 
     @cached_property
@@ -104,42 +112,37 @@ class SingularSet:
         """With them, the number of regular roots."""
         if not self.isolated_count:
             return [], 0
-        own, images = self._by_multiplicity(self._own_isolated), {}
+        ideals, found, regular = cache(self._by_multiplicity), [], self.isolated_count
 
-        def image(prime: int, multiplicity: int) -> list[Terms]:
-            if prime not in images:
-                images[prime] = self._by_multiplicity(self._isolated(prime))
-            return images[prime][multiplicity][1].basis if multiplicity in images[prime] else []
-
-        found, regular = [], self.isolated_count
-        for multiplicity, (count, ideal) in own.items():
-            equations = lifted_basis(
-                partial(image, multiplicity=multiplicity),
-                chain([*images], self._primes),
-                self._ring.spend,
-            )
-            if not equations or not ideal.has(self._images(ideal.ring, equations)):
+        def image(multiplicity: int, prime: int) -> list[Terms]:
+            if multiplicity not in ideals(prime):
                 raise GaveUp
-            found.append(MultipleRoots(equations, multiplicity))
-            regular -= count * multiplicity
+            return ideals(prime)[multiplicity].basis
+
+        for multiplicity, ideal in ideals(self._prime(0)).items():
+            found.append(MultipleRoots(self._lifted(partial(image, multiplicity)), multiplicity))
+            regular -= multiplicity * len(ideal.staircase(_MOST_ROOTS) or ())
         return found, regular
 
     def ideal_without_regular_roots(
         self, parts: Sequence[Sequence[Polynomial]], regular: int
     ) -> list[Polynomial]:
         """The system's ideal with a high power of a polynomial that is zero on just the parts."""
+        enough = 0
 
         def image(prime: int) -> list[Terms]:
-            ring, equations = self._modular(prime)
-            whole = ModularIdeal(ring, equations)
-            factors = [combination(ring, self._images(ring, own), self._random) for own in parts]
+            nonlocal enough
+            ring = (whole := self._whole(prime)).ring
+            factors = [self._divisor(ring, part) for part in parts]
             (power,) = ring.monomials([(0,) * ring.size])
-            for _ in range(HIGHEST_POWER):
+            for exponent in range(1, HIGHEST_POWER):
                 for factor in factors:
                     (power,) = whole.remainders([_product(ring, power, factor)])
-                larger = ModularIdeal(ring, [power], extends=whole)
-                if count_between(larger.leads, whole.leads, regular, ring.spend) is not None:
-                    return larger.basis
+                if exponent >= enough:
+                    larger, enough = ModularIdeal(ring, [power], whole.basis), exponent
+                    if count_between(larger.leads, whole.leads, regular, ring.spend) is not None:
+                        return larger.basis
+                    enough += 1 + exponent // 3
             raise GaveUp
 
         return self._lifted(image)
