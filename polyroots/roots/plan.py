@@ -36,6 +36,11 @@ def _shares(forecasts: dict[Stage, Forecast]) -> dict[Stage, float]:
     return shares
 
 
+def _turn(forecast: Forecast, due: float) -> float:
+    """It ends once the forecast has proved too low, so that the stage is asked again."""
+    return max(_SHORTEST_TURN, forecast.least_turn, min(due, forecast.work or math.inf))
+
+
 class Plan:
     def __init__(self, findings: Findings) -> None:
         self._findings, self._control = findings, findings.control
@@ -73,10 +78,7 @@ class Plan:
                 return
             shares = _shares(forecasts)
             length = _TURN_GROWTH * min(self._spent, math.inf if is_waiting else self._patience())
-            turns = {
-                s: max(_SHORTEST_TURN, forecasts[s].least_turn, length * own)
-                for s, own in shares.items()
-            }
+            turns = {s: _turn(forecasts[s], length * own) for s, own in shares.items()}
             leaders = (debts[s] for s, own in shares.items() if own == 1 and s in debts)
             level = min(leaders, default=min(debts.values(), default=0.0))
             debts = {s: debts.get(s, level) for s in shares}

@@ -35,6 +35,11 @@ class Resumable(ABC):
         return max(0.0, self._clock.due - self.spent)
 
     @property
+    def overdue(self) -> float:
+        """The work that it has done beyond that."""
+        return max(0.0, self.spent - self._clock.due)
+
+    @property
     def can_go_on(self) -> bool:
         return not self.is_finished and (self._is_ready is None or self._is_ready())
 

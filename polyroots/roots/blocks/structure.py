@@ -11,7 +11,8 @@ def triangular_blocks(uses: Sequence[set[int]]) -> list[Block]:
     """`uses` are each equation's variables. It is one block if there is no perfect matching."""
     size = len(uses)
     whole = [Block(tuple(range(size)), tuple(range(size)))]
-    if min(map(len, uses)) == size:
+    # Then any k equations have more than k variables, which needs no graph to see.
+    if all(count > k for k, count in enumerate(sorted(map(len, uses))[:-1], 1)):
         return whole
     import networkx as nx
 

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from polyroots.roots.boxes.search import BoxSearch
 
 _SHORTEST_ROUND, _ROUND_GROWTH = 0.003, 0.1
-_FIRST_GUESS, _FIRST_GUESS_IN_BOX = 0.1, 0.01  # bounds that are derived tend to be wide
+_IN_STATED_BOX = Forecast(0.01)
+_IN_DERIVED_BOX = Forecast(0.5, 0.03)  # such bounds tend to be wide
 _LONGEST_WAIT = 600.0
 
 
@@ -45,7 +46,7 @@ class BoxStage(Resumable):
         if self._unbounded or any(root.multiplicity != 1 for root in findings.roots):
             return None
         if search is None:
-            return Forecast(_FIRST_GUESS_IN_BOX if self._presolved.stated_box else _FIRST_GUESS)
+            return _IN_STATED_BOX if self._presolved.stated_box else _IN_DERIVED_BOX
         work = max(search.remaining_work(), _SHORTEST_ROUND)
         if not search.is_surveyed:
             return Forecast(work + self.spent)

@@ -33,9 +33,9 @@ STEPS_A_PATH = 90
 MOST_PATHS = 2**60
 _COUNTLESS = 10**100
 _MONODROMY_FROM = 1.2  # work
-_MONODROMY_SHARE, _LONGEST_MONODROMY = 0.3, 50.0
+_MONODROMY_SHARE, _LONGEST_MONODROMY = 0.8, 50.0  # paths that diverge cost more than is planned
 _SAMPLE = 24
-_FEW = 0.13  # of the sample at regular roots: up to here monodromy is worth trying
+_FEW = 0.25  # of the sample at regular roots: up to here monodromy is worth trying
 _QUICK_CELL_WORK = 0.6
 _GROUPING_SHARE = 0.04
 _SURPLUS_COST = 2.0  # a path beyond the best bound diverges, which takes this much longer
@@ -121,6 +121,9 @@ class Chooser:
         counted = not unmixed and self._add_cells(min(allowed, _QUICK_CELL_WORK))
         if self.cheapest.work >= _MONODROMY_FROM:
             regular = self._regular_share()
+            self._control.tell(
+                "step", f"{regular:.0%} of a sample of {self.cheapest.count:,} paths reach a root"
+            )
             if regular == 1:
                 return self.cheapest
             if regular <= _FEW and (found := self._monodromy()) is not None:

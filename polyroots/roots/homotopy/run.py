@@ -40,6 +40,7 @@ _SECOND_LOOK_WORK = 0.05  # on diverging paths, and a share of the run's work be
 _SECOND_LOOK_SHARE = 0.03
 _OPTIONAL_WORK = 0.1
 _ENDGAME_STEPS = 150
+_OPEN_PATH_COST = 3  # of one that has not reached a regular root, to settle it
 _SAMPLE = 16  # singular ends that are studied before deciding whether the rest are worth it
 _NEARLY_REAL = 0.05
 
@@ -94,6 +95,9 @@ class Run:
 
         if not met():
             self.has_tried_each_path = True
+            self._control.expect(
+                _OPEN_PATH_COST * self._path_work * (count - len(ledger.discs()[0]))
+            )
             self._control.end_turn()  # a count may show that the other paths do not matter
         for care in (CAREFUL, WIDE):
             for _ in range(3):  # a path that is put right can reveal that another has jumped

@@ -27,7 +27,8 @@ LONG = 120.0  # work that is announced first
 HOPELESS = 3e6  # a month
 _SETUP_WORK = 0.002
 _SLOW_PATH = 1000  # steps
-_GUESS = 10  # times the work so far
+_GUESS, _FAR_GUESS = 2, 50  # times the work so far
+_WITHIN_REACH = 1000.0
 _ENDGAME_WORK, _OVERRUN = 0.03, 6
 _RUNS, _CHEAP_RUNS = 3, 6
 _CHEAP_WORK = 0.01
@@ -49,6 +50,7 @@ class HomotopyStage(Resumable):
         self.last_run: PathAccount | None = None
         self._last_tried: Run | None = None  # the last run that tried each of its paths
         self._run: Run | None = None
+        self._chooser: Chooser | None = None
         self._planned: float | None = None  # the work up to the end of the first run
 
     @cached_property
@@ -61,9 +63,11 @@ class HomotopyStage(Resumable):
         rational = [presolved.system.rational(p) for p in self.square]
         return CompiledSystem(rational, presolved.exponents)
 
-    @cached_property
+    @property
     def chooser(self) -> Chooser:
-        return Chooser(self.target, self._random, self._workers, self._control)
+        if self._chooser is None:
+            self._chooser = Chooser(self.target, self._random, self._workers, self._control)
+        return self._chooser
 
     @cached_property
     def _collector(self) -> Collector:
@@ -125,10 +129,12 @@ class HomotopyStage(Resumable):
             return None
         (setup, total_degree), spent = self._first_estimates, self.spent
         if self._planned is None:
-            work = setup + min(total_degree, _GUESS * (setup + spent))
+            known = self.rough_work if self._chooser else total_degree
+            guess = (_GUESS if known < _WITHIN_REACH else _FAR_GUESS) * (setup + spent)
+            work = setup + min(known, guess)
         elif self.has_tried_each_path:
             # The ends of singular paths take a work that cannot be told beforehand.
-            work = _ENDGAME_WORK + max(self._planned / 2, _OVERRUN * (spent - self._planned))
+            work = _ENDGAME_WORK + max(self.expected, _OVERRUN * self.overdue)
         else:
             work = max(self._planned - spent, (spent - self._planned) / 2, setup)
         return Forecast(work, 0.0 if spent else setup, trusted=True)
