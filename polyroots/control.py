@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from polyroots.errors import PolyrootsError
 
@@ -18,6 +19,8 @@ from polyroots.errors import PolyrootsError
 # the closing line of a result that goes elsewhere, are shown unless quiet.
 Level = Literal["progress", "step", "notice", "closing"]
 Listener = Callable[[Level, str], None]
+
+_Item = TypeVar("_Item")
 
 _ASSUMED_MEMORY = 8 << 30
 
@@ -91,6 +94,24 @@ class Control:
     def expect(self, work: float) -> None:
         """The present step has about this much left, which a forecast should know."""
         self.clock.due = self.work + work
+
+    def check(self) -> None:
+        """Raise `OutOfTime` past the deadline, in work that belongs to no stage."""
+        if self.seconds_left() < 0:
+            raise OutOfTime
+
+    def watch(self, items: Iterable[_Item], every: int = 2048) -> Iterable[_Item]:
+        """The items, with a `check` between batches. A single batch is never cut short."""
+        if isinstance(items, Sized) and len(items) <= every:
+            return items
+
+        def batches(rest: Iterator[_Item]) -> Iterator[list[_Item]]:
+            yield list(islice(rest, every))
+            while batch := list(islice(rest, every)):
+                self.check()
+                yield batch
+
+        return chain.from_iterable(batches(iter(items)))
 
     @contextmanager
     def muted(self) -> Iterator[None]:
