@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from itertools import groupby
+from itertools import chain
 from typing import Any
+
+from polyroots.stopping import check, watch
 
 Rational = int | Fraction
 Monomial = tuple[int, ...]  # ascending variable indices, each once per power
+
+_SHORT_DIVISOR = 512  # bits
+_CHECK_EVERY = 2000  # terms
 
 
 def magnitude(value: Rational) -> Rational:
@@ -18,7 +24,12 @@ def magnitude(value: Rational) -> Rational:
 
 def powers(monomial: Monomial) -> list[tuple[int, int]]:
     """The (variable, exponent) pairs of a monomial."""
-    return [(variable, len(list(run))) for variable, run in groupby(monomial)]
+    pairs, start = [], 0
+    while start < len(monomial):
+        end = bisect_right(monomial, monomial[start], start)
+        pairs.append((monomial[start], end - start))
+        start = end
+    return pairs
 
 
 def log2_magnitude(value: Rational) -> float:
@@ -32,7 +43,11 @@ class Polynomial:
     __slots__ = ("terms",)
 
     def __init__(self, terms: Mapping[Monomial, Rational] | None = None) -> None:
-        self.terms: dict[Monomial, Rational] = {m: c for m, c in (terms or {}).items() if c}
+        # Copying a dict hashes no monomial again, which at high degrees is most of the cost.
+        self.terms: dict[Monomial, Rational] = dict(terms or ())
+        if not all(self.terms.values()):
+            for monomial in [m for m, c in self.terms.items() if not c]:
+                del self.terms[monomial]
 
     @staticmethod
     def constant(value: Rational) -> Polynomial:
@@ -47,7 +62,10 @@ class Polynomial:
         """The sum of terms whose monomials may repeat."""
         total: dict[Monomial, Rational] = {}
         for monomial, coefficient in terms:
-            total[monomial] = total[monomial] + coefficient if monomial in total else coefficient
+            count = len(total)
+            earlier = total.setdefault(monomial, coefficient)  # one hash, which may be long
+            if len(total) == count:
+                total[monomial] = earlier + coefficient
         return Polynomial(total)
 
     @staticmethod
@@ -63,14 +81,12 @@ class Polynomial:
         return self.terms.get((), 0)
 
     def variables(self) -> set[int]:
-        return set().union(*self.terms)
+        return set().union(*[m[:1] if len(m) > 8 and m[0] == m[-1] else m for m in self.terms])
 
     def height(self) -> int:
         """The bits of the longest numerator or denominator."""
-        return max(
-            (max(abs(c.numerator), c.denominator).bit_length() for c in self.terms.values()),
-            default=0,
-        )
+        parts = chain.from_iterable([c.as_integer_ratio() for c in self.terms.values()])
+        return max(map(int.bit_length, parts), default=0)
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -102,11 +118,34 @@ class Polynomial:
     def __mul__(self, other: Polynomial | Rational) -> Polynomial:
         if not isinstance(other, Polynomial):
             return Polynomial({m: c * other for m, c in self.terms.items()})
-        return Polynomial.collect(
-            (tuple(sorted(left + right)), a * b)
-            for left, a in self.terms.items()
-            for right, b in other.terms.items()
-        )
+        return self.times(other)
+
+    def times(self, other: Polynomial, count: Callable[[int], None] | None = None) -> Polynomial:
+        """The product. `count` is told of the products of terms as they are formed."""
+        (rows, first_scale), (columns, second_scale) = self._cleared(), other._cleared()
+        total: dict[Monomial, Rational] = {}
+        known = total.get
+        for k, (left, a) in enumerate(rows):
+            # A square has each mixed product twice.
+            row = [(left, a), *((m, 2 * c) for m, c in rows[k + 1 :])] if other is self else columns
+            for right, b in row:
+                ordered = not left or not right or left[-1] <= right[0]
+                monomial = left + right if ordered else tuple(sorted(left + right))
+                total[monomial] = known(monomial, 0) + a * b
+            if count is not None:
+                count(len(row))
+        if (scale := first_scale * second_scale) > 1:
+            total = {m: Fraction(c, scale) for m, c in total.items()}
+        return Polynomial(total)
+
+    def _cleared(self) -> tuple[list[tuple[Monomial, Rational]], int]:
+        """Integer terms and their divisor, if that is short: integers multiply far faster."""
+        common = 1
+        for denominator in {c.denominator for c in self.terms.values()}:
+            if (common := math.lcm(common, denominator)).bit_length() > _SHORT_DIVISOR:
+                return list(self.terms.items()), 1
+        whole = [(m, c.numerator * (common // c.denominator)) for m, c in self.terms.items()]
+        return list(whole), common
 
     def __rmul__(self, other: Rational) -> Polynomial:
         return self * other
@@ -150,25 +189,36 @@ class Polynomial:
 
     def substitute(self, images: Mapping[int, Polynomial]) -> Polynomial:
         """The polynomial with each variable in `images` replaced, all at once."""
+        if not any(i in images for i in self.variables()):
+            return self
         cofactors: dict[Monomial, dict[Monomial, Rational]] = {}
-        for monomial, coefficient in self.terms.items():
+        for monomial, coefficient in watch(self.terms.items(), _CHECK_EVERY):
             replaced = tuple(i for i in monomial if i in images)
             kept = tuple(i for i in monomial if i not in images) if replaced else monomial
             cofactors.setdefault(replaced, {})[kept] = coefficient
-        parts = []
+        parts, formed = [], 0
+
+        def count(products: int) -> None:
+            nonlocal formed
+            if (formed := formed + products) > _CHECK_EVERY:
+                formed = 0
+                check()
+
         for replaced, terms in cofactors.items():
             part = Polynomial(terms)
             for variable in replaced:
-                part = part * images[variable]
+                part = part.times(images[variable], count)
             parts.append(part)
-        return Polynomial.sum(parts)
+        return Polynomial.sum(watch(parts))
 
     def primitive(self) -> Polynomial:
         """The positive multiple whose coefficients are coprime integers."""
-        common = math.lcm(*(c.denominator for c in self.terms.values()))
-        whole = {m: c.numerator * (common // c.denominator) for m, c in self.terms.items()}
-        content = math.gcd(*whole.values())
-        return Polynomial({m: c // content for m, c in whole.items()})
+        whole = self.terms
+        if set(map(type, whole.values())) != {int}:
+            common = math.lcm(*(c.denominator for c in whole.values()))
+            whole = {m: c.numerator * (common // c.denominator) for m, c in whole.items()}
+        content = math.gcd(*whole.values())  # type: ignore[arg-type]
+        return Polynomial(whole if content == 1 else {m: c // content for m, c in whole.items()})
 
     def rounded(self, exponents: Sequence[int] | None = None) -> tuple[dict[Monomial, float], int]:
         """Correctly rounded coefficients of 2^-shift · p(2^exponents · x), and the shift.

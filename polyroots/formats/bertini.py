@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from polyroots.algebra.system import Problem, System
 from polyroots.formats.builder import Builder, number
 from polyroots.formats.parser import Parser
-from polyroots.formats.tokens import NAME, NEWLINE, Source, Token, split_at, tokenize
+from polyroots.formats.tokens import NAME, Source, Token, split_at, tokenize
 
 _SIGNATURE = re.compile(
     r"^[^\S\n]*(?:INPUT[^\S\n]+)?(?:(?:hom_)?variable_group|variable|function)[^\S\n]+\w",
@@ -27,7 +27,9 @@ _UNSUPPORTED = {
 
 
 def is_bertini(text: str) -> bool:
-    return ";" in text and len(_SIGNATURE.findall(text)) > (0 if _INPUT.search(text) else 1)
+    if ";" not in text or ("variable" not in text and "function" not in text):
+        return False
+    return len(_SIGNATURE.findall(text)) > (0 if _INPUT.search(text) else 1)
 
 
 def read_bertini(source: Source, variables: Sequence[str] | None) -> System | Problem:
@@ -38,14 +40,14 @@ def read_bertini(source: Source, variables: Sequence[str] | None) -> System | Pr
     elif (config := _CONFIG.search(text)) and (closing := _END.search(text, config.end())):
         start = closing.end()
     end = closing.start() if (closing := _END.search(text, start)) else len(text)
-    source = Source(text[:end], source.name)
+    source = Source(text[:end], source.name, source.control)
 
-    builder = Builder()
+    builder = Builder(source.control)
     parser = Parser(source, builder, implicit=False, pi_names=("Pi", "π"))
     parser.definitions["I"] = builder.imaginary_unit()
     names: list[str] = []
     functions: list[Token] = []
-    for statement in split_at([t for t in tokenize(source, start) if t.kind != NEWLINE], (";",)):
+    for statement in split_at(source.control.watch(tokenize(source, start)), (";",)):
         first, rest = statement[0], statement[1:]
         if first.kind == NAME and len(rest) > 1 and rest[0].text == "=":
             if first.text in parser.definitions or first.text in parser.declared:

@@ -11,6 +11,7 @@ from fractions import Fraction
 from polyroots.algebra.constants import FUNCTIONS, Constant, ball_value, enclose, midpoint
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, powers
 from polyroots.algebra.system import Condition, Problem, System
+from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import limits
 from polyroots.precision import working_precision
@@ -18,6 +19,8 @@ from polyroots.precision import working_precision
 ONE = Polynomial.constant(1)
 _IMAGINARY = -1  # the symbol of √-1; constants count down from it, and variables up from 0
 _CHECK_BITS = 1024
+_CHECK_EVERY = 2000  # terms
+_LONG_TERM = 32  # a degree from which a term counts as several
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
@@ -64,7 +67,8 @@ def not_polynomial(function: str) -> InputError:
 class Builder:
     """Collects variables, constants and statements. Its errors have no place; callers add it."""
 
-    def __init__(self) -> None:
+    def __init__(self, control: Control) -> None:
+        self._control, self._steps = control, 0
         self.names: dict[str, int] = {}
         self._constants: list[Constant] = []
         self._equations: list[Polynomial] = []
@@ -94,9 +98,26 @@ class Builder:
             raise InputError(f"a term has degree {degree}; the limit is {limits.EXPONENT}")
         if bits > limits.COEFFICIENT_BITS:
             raise InputError(f"a coefficient would pass {limits.COEFFICIENT_BITS} bits, the limit")
-        self._work += terms * (1 + degree // 32 + bits // 2048 + (bits // 8192) ** 2)
+        self._work += terms * (1 + degree // _LONG_TERM + bits // 2048 + (bits // 8192) ** 2)
         if self._work > limits.EXPANDED_TERMS:
             raise InputError(f"this expands to more than {limits.EXPANDED_TERMS} terms, the limit")
+        self.count_steps(terms)
+
+    def charge_if_within_limit(self, terms: Sequence[tuple[Monomial, Rational]]) -> bool:
+        """For terms that were typed out, of which only the long ones count."""
+        work = sum(1 + len(m) // _LONG_TERM for m, _ in terms if len(m) >= _LONG_TERM)
+        if self._work + work > limits.EXPANDED_TERMS:
+            return False
+        self._work += work
+        self.count_steps(len(terms) + work)
+        return True
+
+    def count_steps(self, terms: int) -> None:
+        """A long input stops at the time limit. A short one is always read."""
+        self._steps += terms
+        if self._steps > _CHECK_EVERY:
+            self._steps = 0
+            self._control.check()
 
     def add(self, values: Sequence[Value]) -> Value:
         common: dict[Polynomial, int] = {}
@@ -104,14 +125,21 @@ class Builder:
             for factor, exponent in value.denominator.items():
                 common[factor] = max(common.get(factor, 0), exponent)
         parts = []
-        for value in values:
+        for value in self._control.watch(values):
             part = value.numerator
             for factor, exponent in common.items():
                 part = self._times(
                     part, self._raised(factor, exponent - value.denominator.get(factor, 0))
                 )
             parts.append(part)
-        return Value(Polynomial.sum(parts), common)
+        # The longest part is copied, and not added term by term.
+        sizes = [len(part.terms) for part in parts]
+        total = dict(parts.pop(sizes.index(max(sizes))).terms)
+        for part in parts:
+            self.count_steps(len(part.terms))
+            for monomial, c in part.terms.items():
+                total[monomial] = total[monomial] + c if monomial in total else c
+        return Value(Polynomial(total), common)
 
     def multiply(self, left: Value, right: Value) -> Value:
         denominator = dict(left.denominator)
@@ -207,7 +235,11 @@ class Builder:
         same = all(symbol == new for symbol, new in index.items())
 
         def final(polynomial: Polynomial) -> Polynomial:
-            return polynomial if same else polynomial.renamed(index)
+            if same:
+                return polynomial
+            self.count_steps(len(polynomial.terms))
+            terms = self._control.watch(polynomial.terms.items())
+            return Polynomial({tuple(sorted(map(index.__getitem__, m))): c for m, c in terms})
 
         conditions = (replace(c, polynomial=final(c.polynomial)) for c in self._conditions)
         system = System(
@@ -228,9 +260,10 @@ class Builder:
             left.degree + right.degree,
             left.height() + right.height(),
         )
-        product = left * right
+        product = left.times(right, self.count_steps)
         if any(len(m) > 1 and m[1] < 0 for m in product.terms):
-            return Polynomial.collect(self._simplified(m, c) for m, c in product.terms.items())
+            terms = self._control.watch(product.terms.items())
+            return Polynomial.collect(self._simplified(m, c) for m, c in terms)
         return product
 
     def _simplified(self, monomial: Monomial, coefficient: Rational) -> tuple[Monomial, Rational]:
@@ -354,7 +387,7 @@ def _as_argument(polynomial: Polynomial) -> Polynomial:
 
 def _split(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
     """The real and imaginary parts."""
-    imaginary = {m: c for m, c in polynomial.terms.items() if _IMAGINARY in m}
+    imaginary = {m: c for m, c in polynomial.terms.items() if m and m[0] < 0 and _IMAGINARY in m}
     if not imaginary:
         return polynomial, Polynomial()
     return (

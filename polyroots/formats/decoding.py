@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile("\r*\n|[\r\x0b\x0c\x85\u2028\u2029]")
+_RETURNS = re.compile("\r(?<!\r\r)\r*+\n")
 
 
 def decode(data: bytes, name: str | None) -> tuple[str, bool]:
@@ -40,4 +40,7 @@ def decode(data: bytes, name: str | None) -> tuple[str, bool]:
 
 
 def with_plain_line_ends(text: str) -> str:
-    return _LINE_END.sub("\n", text.lstrip("\ufeff"))
+    text = _RETURNS.sub("\n", text.lstrip("\ufeff"))
+    for line_end in "\r\x0b\x0c\x85\u2028\u2029":
+        text = text.replace(line_end, "\n")
+    return text

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from polyroots.algebra.system import Problem, System
 from polyroots.formats.builder import Builder
 from polyroots.formats.parser import FUNCTION_NAMES, Parser
 from polyroots.formats.titles import after_comments
-from polyroots.formats.tokens import NAME, NEWLINE, Source, Token, split_at, tokenize
+from polyroots.formats.tokens import NAME, Source, Token, split_at, tokenize
 
 _NAME = r"[^\S\n]*[^\W\d]\w*(?:\[[0-9]+(?:, ?[0-9]+)*\]|\([0-9]+\))*[^\S\n]*"
 _HEADER = re.compile(rf"((?:{_NAME},)*{_NAME}),?[^\S\n]*\n\s*([0-9]+)[^\S\n]*\n")
@@ -27,14 +27,12 @@ def read_msolve(source: Source, variables: Sequence[str] | None) -> System | Pro
     if found[2].strip("0"):
         cause = f"the system is over the finite field of {found[2][:30]} elements, not the reals"
         raise source.error(found.start(2), f"{cause}; for the rationals this line must be 0")
-    listed = _joined_indices(
-        tokenize(Source(source.text[: found.end(1)], source.name), found.start())
-    )
+    listed = _joined_indices(tokenize(source.cut(found.end(1)), found.start()))
     names = [token.text for token in listed if token.text != ","]
-    builder = Builder()
+    builder = Builder(source.control)
     parser = Parser(source, builder, implicit=False, pi_names=("π",))
     parser.declared = set(names)
-    tokens = [token for token in tokenize(source, found.end()) if token.kind != NEWLINE]
+    tokens = source.control.watch(tokenize(source, found.end()))
     statements = split_at(_joined_indices(tokens), (",", ";"))
     if not statements:
         raise source.error(found.end(), "there is no polynomial")
@@ -44,7 +42,7 @@ def read_msolve(source: Source, variables: Sequence[str] | None) -> System | Pro
         return builder.finish(variables or names)
 
 
-def _joined_indices(tokens: list[Token]) -> list[Token]:
+def _joined_indices(tokens: Iterable[Token]) -> list[Token]:
     """msolve has no brackets, so `x(1)` and `x[1][2]` are names. They become x[1] and x[1,2]."""
     joined: list[Token] = []
     for token in tokens:

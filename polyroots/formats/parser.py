@@ -11,15 +11,18 @@ from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.errors import InputError
 from polyroots.formats import limits
 from polyroots.formats.builder import Builder, Value, number
+from polyroots.formats.runs import RunReader
 from polyroots.formats.tokens import (
     CLOSING,
     END,
     NAME,
     NUMBER,
     RELATIONS,
+    RUN,
     Source,
     Token,
     exact_number,
+    spelt,
 )
 
 FUNCTION_NAMES = {name: name for name in (*FUNCTIONS, "sqrt", "abs")} | {
@@ -50,6 +53,7 @@ class Parser:
         self._tokens: Sequence[Token] = ()
         self._next = 0
         self._depth = 0
+        self._runs = RunReader(self._variable)
 
     def statement(self, tokens: Sequence[Token]) -> None:
         """Record `a`, `a = b`, `Eq(a, b)`, `a != b` or a chain such as `a <= b < c`."""
@@ -88,9 +92,8 @@ class Parser:
         except InputError as error:
             if error.line is not None:
                 raise
-            raise self.source.error(
-                self._tokens[max(self._next - 1, 0)].start, error.cause
-            ) from None
+            *_, last = spelt(self.source, [self._tokens[max(self._next - 1, 0)]])
+            raise self.source.error(last.start, error.cause) from None
         if self._peek.text in CLOSING.values():
             raise self._error(f"'{self._peek.text}' closes no bracket")
         if self._peek.kind != END:
@@ -111,17 +114,46 @@ class Parser:
     def _sum(self) -> Value:
         terms: list[tuple[Monomial, Rational]] = []
         others: list[Value] = []
+        tokens = self._tokens
         while True:
-            monomial, coefficient, rest = self._product()
-            if rest is None:
-                terms.append((monomial, coefficient))
+            if tokens[self._next].text in ("+", "-") and tokens[self._next + 1].kind == RUN:
+                self._read_run(terms, others)
             else:
-                others.append(
-                    self.builder.multiply(rest, Value(Polynomial({monomial: coefficient})))
-                )
-            if self._tokens[self._next].text not in ("+", "-"):
-                total = Value(Polynomial.collect(terms))
-                return self.builder.add([total, *others]) if others else total
+                monomial, coefficient, rest = self._product()
+                self.builder.count_steps(1)
+                if rest is None:
+                    terms.append((monomial, coefficient))
+                else:
+                    factor = Value(Polynomial({monomial: coefficient}))
+                    others.append(self.builder.multiply(rest, factor))
+            if tokens[self._next].text not in ("+", "-"):
+                break
+        if terms:
+            others.insert(0, Value(Polynomial.collect(self.source.control.watch(terms))))
+        return self.builder.add(others) if len(others) > 1 else others[0]
+
+    def _read_run(self, terms: list[tuple[Monomial, Rational]], others: list[Value]) -> None:
+        """One with a constant, a definition or a fault in it is read symbol by symbol."""
+        tokens, end = self._tokens, self._next + 2
+        sign, run = tokens[self._next : end]
+        is_deep = self._depth + 2 >= limits.NESTING
+        found = None if is_deep else self._runs.terms(sign.text + run.text)
+        if found is not None and self.builder.charge_if_within_limit(found):
+            terms += found
+        else:
+            self._tokens = [sign, *spelt(self.source, [run]), Token(END, "", run.end, run.end)]
+            self._next = 0
+            others.append(self._sum())
+        self._tokens, self._next = tokens, end
+
+    def _variable(self, name: str) -> int | None:
+        """The index of the variable that the name stands for, if it surely stands for one."""
+        reserved = name in self._pi_names or (name == "I" and self.implicit)
+        allowed = name in self.declared if self.declared else not reserved
+        is_plain = allowed and name not in self.definitions and name.lower() not in FUNCTION_NAMES
+        if name in self.builder.names or is_plain:
+            return self.builder.symbol(name)
+        return None
 
     def _product(self) -> tuple[Monomial, Rational, Value | None]:
         """A term as monomial · coefficient · rest; most terms have no rest, and are cheap."""
@@ -167,8 +199,11 @@ class Parser:
                 return tuple(sorted(symbols)), coefficient, rest
 
     def _plain_power(self, token: Token, after: str) -> int:
-        """Consume a known variable, alone or to a small power, and return the power; else 0."""
-        if token.text not in self.builder.names or after in CLOSING:
+        """Consume a variable, alone or to a small power, and return the power; else 0."""
+        if token.kind != NAME or after in CLOSING:
+            return 0
+        is_deep = self._depth + 1 >= limits.NESTING
+        if token.text not in self.builder.names and (is_deep or self._variable(token.text) is None):
             return 0
         if after != "^":
             self._next += 1

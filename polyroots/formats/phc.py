@@ -6,11 +6,10 @@ import re
 from collections.abc import Collection, Sequence
 
 from polyroots.algebra.system import Problem, System
-from polyroots.control import Control
 from polyroots.formats.builder import Builder
 from polyroots.formats.parser import PI_NAMES, Parser
 from polyroots.formats.titles import after_comments, end_of_line
-from polyroots.formats.tokens import NEWLINE, Source, Token, tokenize
+from polyroots.formats.tokens import Source, Token, spelt, tokenize
 
 _COUNT_LINE = re.compile(r"[^\S\n]*([0-9]{1,7})(?:[^\S\n]+([0-9]{1,7}))?[^\S\n]*(?:#.*)?\n")
 _TRAILER = re.compile(r"^[^\S\n]*(?:TITLE|ROOT COUNTS|REFERENCES|THE SOLUTIONS)\b", re.MULTILINE)
@@ -30,20 +29,20 @@ def count_line(text: str) -> re.Match[str] | None:
     return _COUNT_LINE.match(text, after_comments(text, end))
 
 
-def read_phc(source: Source, variables: Sequence[str] | None, control: Control) -> System | Problem:
+def read_phc(source: Source, variables: Sequence[str] | None) -> System | Problem:
     counts = count_line(source.text)
     assert counts is not None
     promised = int(counts[1])
     if promised == 0:
         raise source.error(counts.start(1), "the count line promises no polynomial")
     if trailer := _TRAILER.search(source.text):
-        source = Source(source.text[: trailer.start()], source.name)
-    builder = Builder()
+        source = source.cut(trailer.start())
+    builder = Builder(source.control)
     parser = Parser(source, builder, implicit=False, pi_names=("π",))
     parser.declared = set(variables or ())
     parser.definitions = {n: builder.imaginary_unit() for n in "iI" if n not in parser.declared}
 
-    tokens = [t for t in tokenize(source, counts.end(), promised) if t.kind != NEWLINE]
+    tokens = tokenize(source, counts.end(), promised)
     statement: list[Token] = []
     found = 0
     for token in tokens:
@@ -63,9 +62,12 @@ def read_phc(source: Source, variables: Sequence[str] | None, control: Control) 
     if extra := _unread_statement(source.text, tokens[-1].end, builder.names):
         # The database's reduced cyclic systems carry such a polynomial on purpose.
         cause = f"the count line promises {promised} polynomials, so what follows is not read"
-        control.tell("notice", str(source.error(extra.end() - len(extra[0].lstrip()), cause)))
-    pi = next((t for t in tokens if t.text in PI_NAMES and t.text in builder.names), None)
-    if pi and variables is None and len(builder.names) > int(counts[2] or promised):
+        source.control.tell(
+            "notice", str(source.error(extra.end() - len(extra[0].lstrip()), cause))
+        )
+    named_pi = builder.names.keys() & PI_NAMES
+    if named_pi and variables is None and len(builder.names) > int(counts[2] or promised):
+        pi = next(token for token in spelt(source, tokens) if token.text in named_pi)
         raise source.error(
             pi.start,
             f"'{pi.text}' is a variable in PHCpack's format, and the count line has no room for"

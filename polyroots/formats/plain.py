@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from polyroots.algebra.system import Problem, System
-from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats.builder import Builder
 from polyroots.formats.numbering.removal import without_numbering
 from polyroots.formats.parser import FUNCTION_NAMES, Parser
+from polyroots.formats.runs import run_names
 from polyroots.formats.statements import OBJECTIVES, SIGNS, split_statements, without_list_brackets
 from polyroots.formats.titles import DECLARATION, after_title, end_of_line, refuse_possible_titles
 from polyroots.formats.tokens import (
@@ -20,30 +20,31 @@ from polyroots.formats.tokens import (
     NAME,
     NUMBER,
     RELATIONS,
+    RUN,
     Source,
     Token,
+    names_in,
     plain_name,
     scan,
-    tokenize,
+    spelt,
     without_strays,
 )
 
 _TIMES_TEN = re.compile(r"[xX]10(?:[\^⁻²³⁴-⁹¹]|\*\*)")
+_LIKE_AN_EXPONENT = re.compile(r"[eEdD][0-9]*")
 _EXPONENT_LETTER = re.compile(r"([0-9.]+)([eEdD])([-+−]?)([0-9]+)")
 
 
-def read_plain(
-    source: Source, variables: Sequence[str] | None, control: Control
-) -> System | Problem:
+def read_plain(source: Source, variables: Sequence[str] | None) -> System | Problem:
     """Read a whole text: an optional title and `variables:` line, then the statements."""
-    start = after_title(source, control)
+    start = after_title(source)
     if declaration := DECLARATION.match(source.text, start):
         start = end_of_line(source.text, start)
-        names = tokenize(Source(source.text[:start], source.name), declaration.end())
+        names = without_strays(source, scan(source.cut(start), declaration.end()))
         if stray := [t for t in names if t.kind != NAME and t.text not in (",", ";", "\n")]:
             raise source.error(stray[0].start, f"'{stray[0].text}' is not a variable's name")
         variables = variables or [token.text for token in names if token.kind == NAME]
-    reader = PlainReader(Builder(), variables)
+    reader = PlainReader(Builder(source.control), variables)
     reader.add(source, start)
     reader.read()
     if not reader.statement_count:
@@ -66,24 +67,33 @@ class PlainReader:
         """Queue a text: statements, or an objective if `maximize` is given."""
         self._texts.append((source, without_list_brackets(source, scan(source, start)), maximize))
 
-    def _note_names(self, tokens: list[Token]) -> None:
-        self._uses.update(token.text for token in tokens if token.kind == NAME)
-        self._bare.update(
-            token.text
-            for token, after in pairwise([*tokens, *tokens[-1:]])
-            if token.kind == NAME and after.text not in CLOSING
-        )
+    def _note_names(self, source: Source, tokens: list[Token]) -> None:
+        names = []
+        for token, after in pairwise(source.control.watch([*tokens, *tokens[-1:]], 256)):
+            if token.kind == NAME:
+                names.append(token.text)
+                if after.text not in CLOSING:
+                    self._bare.add(token.text)
+            elif token.kind == RUN:
+                own = run_names(token.text)
+                self._uses.update(own)
+                self._bare.update(own)
+        self._uses.update(names)
 
     def read(self) -> None:
         unnumbered = without_numbering([(source, tokens) for source, tokens, _ in self._texts])
         for (source, tokens, _), kept in zip(self._texts, unnumbered):
             tokens[:] = without_strays(source, kept)
-            self._note_names(tokens)
+            self._note_names(source, tokens)
+        declared, has_rival = (
+            set(self._variables or ()),
+            any(map(_LIKE_AN_EXPONENT.fullmatch, self._uses)),
+        )
         for source, tokens, maximize in self._texts:
-            self._refuse_unclear_exponents(source, tokens)
+            self._refuse_unclear_exponents(source, spelt(source, tokens) if has_rival else tokens)
             self._refuse_foreign_notation(source, tokens)
             parser = Parser(source, self._builder, implicit=True)
-            parser.declared, parser.bare_names = set(self._variables or ()), self._bare
+            parser.declared, parser.bare_names = declared, self._bare
             statements = split_statements(source, tokens)
             if not statements and len(self._texts) > 1 and tokens:
                 raise source.error(0, "there is no equation")
@@ -117,8 +127,8 @@ class PlainReader:
                 raise
             raise self._texts[0][0].error(0, error.cause) from None
 
-    def _refuse_unclear_exponents(self, source: Source, tokens: list[Token]) -> None:
-        for token in tokens:
+    def _refuse_unclear_exponents(self, source: Source, tokens: Iterable[Token]) -> None:
+        for token in source.control.watch(tokens):
             if token.kind == NUMBER and (parts := _EXPONENT_LETTER.fullmatch(token.text)):
                 mantissa, letter, sign, digits = parts.groups()
                 rival = letter if sign else letter + digits
@@ -132,7 +142,7 @@ class PlainReader:
 
     def _refuse_foreign_notation(self, source: Source, tokens: list[Token]) -> None:
         """Other languages and typists mean by these what they would not be read as."""
-        for left, right in pairwise(tokens):
+        for left, right in pairwise(source.control.watch(tokens)):
             if left.end != right.start:
                 continue
             if left.kind == NUMBER and right.text.startswith("_"):
@@ -152,7 +162,7 @@ class PlainReader:
         return token.text[0] + "9" not in self._uses and token.text not in (self._variables or ())
 
     def _refuse_prose(self, source: Source, statement: list[Token]) -> None:
-        for left, right in pairwise(statement):
+        for left, right in pairwise(source.control.watch(statement)):
             if left.kind == right.kind == NAME:
                 for word in (left.text, right.text):
                     lone = self._uses[word] == 1 and word.lower() not in ("pi", "sqrt")
@@ -165,24 +175,23 @@ class PlainReader:
 
     def _refuse_run_together_names(self) -> None:
         names = self._builder.names
-        for source, tokens, _ in self._texts:
-            for token in _first_uses(tokens):
-                parts = re.findall(r"[^\W\d][0-9]*", token.text)
-                if len(parts) > 1 and token.text in names and all(p in names for p in parts):
-                    raise source.error(
-                        token.start,
-                        f"'{token.text}' may be one variable or the product {'*'.join(parts)};"
-                        " write the *, or list the variables in a first line 'variables: ...'",
-                    )
-
-
-def _first_uses(tokens: list[Token]) -> Iterable[Token]:
-    return {t.text: t for t in reversed(tokens) if t.kind == NAME}.values()
+        parts = {name: re.findall(r"[^\W\d][0-9]*", name) for name in names}
+        doubtful = {n for n, own in parts.items() if len(own) > 1 and all(p in names for p in own)}
+        for source, tokens, _ in self._texts if doubtful else ():
+            uses = [t for t in spelt(source, tokens) if t.kind == NAME and t.text in doubtful]
+            if uses:
+                token = next(use for use in uses if use.text == uses[-1].text)
+                raise source.error(
+                    token.start,
+                    f"'{token.text}' may be one variable or the product"
+                    f" {'*'.join(parts[token.text])};"
+                    " write the *, or list the variables in a first line 'variables: ...'",
+                )
 
 
 def _refuse_lone_number(source: Source, statement: list[Token]) -> None:
     """A count, a date or a page number would pass for an equation that has no root."""
-    if not any(token.kind == NAME or token.text in RELATIONS for token in statement):
+    if not any(names_in(statement)) and not any(token.text in RELATIONS for token in statement):
         shown = source.text[statement[0].start : statement[-1].end]
         if shown != "0":
             raise source.error(statement[0].start, f"the number {shown[:40]} is not an equation")
@@ -190,9 +199,12 @@ def _refuse_lone_number(source: Source, statement: list[Token]) -> None:
 
 def _refuse_run_together_relations(source: Source, statement: list[Token]) -> None:
     """`x > 0 y > 0` would be the chain x > 0·y > 0, and `x = 1 -y = 2` would be x = 1 − y = 2."""
+    if sum(token.text in RELATIONS for token in statement) < 2:
+        return
+    statement = list(spelt(source, statement))
     relations = [k for k, token in enumerate(statement) if token.text in RELATIONS]
     depth = 0
-    for k in range(relations[0], relations[-1]) if relations else ():
+    for k in source.control.watch(range(relations[0], relations[-1])):
         left, right = statement[k : k + 2]
         depth += (left.text in CLOSING) - (left.text in CLOSING.values())
         ends = left.kind in (NAME, NUMBER) or left.text in CLOSING.values()

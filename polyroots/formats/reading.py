@@ -47,14 +47,14 @@ def read_text(
     """Read a text in whichever format its content shows."""
     if len(text) > limits.FILE_BYTES:
         raise InputError(f"the input is larger than {limits.FILE_BYTES >> 20} MB, the limit", name)
-    source = Source(with_plain_line_ends(text), name)
+    source = Source(with_plain_line_ends(text), name, control)
     if is_bertini(source.text):
         return read_bertini(source, variables)
     if header(source.text):
         return read_msolve(source, variables)
     if count_line(source.text):
-        return read_phc(source, variables, control)
-    return read_plain(source, variables, control)
+        return read_phc(source, variables)
+    return read_plain(source, variables)
 
 
 def read_objects(
@@ -62,6 +62,7 @@ def read_objects(
     variables: Sequence[str] | None,
     objective: Any = None,
     maximize: bool = False,
+    control: Control | None = None,
 ) -> System | Problem:
     """Read one or several strings and SymPy objects."""
     statements = labelled.statements(statements)
@@ -74,13 +75,14 @@ def read_objects(
     if objective is None and not items:
         raise InputError("there is no equation")
 
-    builder = Builder()
+    control = control or Control()
+    builder = Builder(control)
     reader = PlainReader(builder, variables)
-    for place, item, sense in [*(goal if objective is not None else []), *items]:
+    for place, item, sense in control.watch([*(goal if objective is not None else []), *items], 64):
         if isinstance(item, str):
             if not item.strip():
                 raise InputError("it is empty", place)
-            reader.add(Source(with_plain_line_ends(item), place), maximize=sense)
+            reader.add(Source(with_plain_line_ends(item), place, control), maximize=sense)
             continue
         try:
             _read_object(builder, item, sense)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -16,6 +16,7 @@ from polyroots.formats.tokens import (
     TAG,
     Source,
     Token,
+    names_in,
 )
 
 BINARY = RELATIONS | {"*", "/", "^"}
@@ -48,14 +49,17 @@ def without_list_brackets(source: Source, tokens: list[Token]) -> list[Token]:
 
 def split_statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
     """The statements' tokens, without labels, separators and line ends."""
-    separated = any(a.text in SEPARATORS and b.kind == NEWLINE for a, b in pairwise(tokens))
+    watch = source.control.watch
+    separated = any(a.text in SEPARATORS and b.kind == NEWLINE for a, b in pairwise(watch(tokens)))
     # Whether a line that starts with a sign is an equation shows only once its own tail is known.
-    lines = _joined(_lines(tokens), lambda above, line: _surely_continues(source, above, line))
-    lines = _joined(lines, lambda above, line: _continues(source, above, line, separated))
-    return [_without_label(line.tokens) for line in lines]
+    lines = _joined(
+        watch(_lines(source, tokens)), lambda above, line: _surely_continues(source, above, line)
+    )
+    lines = _joined(watch(lines), lambda above, line: _continues(source, above, line, separated))
+    return [_without_label(line.tokens) for line in watch(lines)]
 
 
-def _joined(lines: list[_Line], continues: Callable[[_Line, _Line], bool]) -> list[_Line]:
+def _joined(lines: Iterable[_Line], continues: Callable[[_Line, _Line], bool]) -> list[_Line]:
     statements: list[_Line] = []
     for line in lines:
         is_open = statements and not statements[-1].closed and line.label is None
@@ -102,7 +106,7 @@ def _decimal_commas(tokens: list[Token]) -> list[Token]:
 
 
 def _refuse_decimal_commas(source: Source, tokens: list[Token]) -> None:
-    for comma in _decimal_commas(tokens) if tokens else ():
+    for comma in _decimal_commas(tokens) if tokens and "," in source.text else ():
         raise source.error(
             comma.start,
             "this may be a decimal comma or a thousands separator; write numbers as 1234.5,"
@@ -110,9 +114,9 @@ def _refuse_decimal_commas(source: Source, tokens: list[Token]) -> None:
         )
 
 
-def _lines(tokens: list[Token]) -> list[_Line]:
+def _lines(source: Source, tokens: list[Token]) -> list[_Line]:
     lines, depth, line_ends, skip = [_Line()], 0, 0, False
-    for index, token in enumerate(tokens):
+    for index, token in enumerate(source.control.watch(tokens)):
         line, text = lines[-1], token.text
         if skip:
             skip = False
@@ -125,7 +129,9 @@ def _lines(tokens: list[Token]) -> list[_Line]:
         elif token.kind == TAG:
             owner = line if line.tokens or len(lines) == 1 else lines[-2]
             owner.closed = owner.tagged = True
-        elif depth == 0 and (text in SEPARATORS or (skip := _is_heading(tokens, index))):
+        elif depth == 0 and (
+            text in SEPARATORS or (skip := text[0] in "sS" and _is_heading(tokens, index))
+        ):
             if line.tokens:
                 lines.append(_Line())
             if len(lines) > 1:
@@ -177,7 +183,7 @@ def _continues(source: Source, statement: _Line, line: _Line, separated: bool) -
         return False
     if statement.tokens[0].text.lower() in OBJECTIVES:
         return not line.has_relation
-    if separated or not any(token.kind == NAME for token in line.tokens):
+    if separated or not any(names_in(line.tokens)):
         return True
     bare = not (statement.has_relation or line.has_relation)
     numbered = statement.label is not None or line.tagged

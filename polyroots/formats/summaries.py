@@ -58,7 +58,8 @@ def is_summary_label(label: str) -> bool:
 class _Statistics:
     """Of the rows so far, kept up to date so that a long table takes linear time."""
 
-    def __init__(self) -> None:
+    def __init__(self, control: Control) -> None:
+        self._control = control
         self.rows: list[tuple[Fraction, ...]] = []
         self._counted = 0
         self._sums: list[Fraction] = []
@@ -67,7 +68,7 @@ class _Statistics:
         if not self.rows or kind not in ("sum", "mean"):
             return False
         self._sums = self._sums or [Fraction(0)] * len(row.values)
-        for values in self.rows[self._counted :]:
+        for values in self._control.watch(self.rows[self._counted :]):
             self._sums = [total + value for total, value in zip(self._sums, values)]
         self._counted = len(self.rows)
         divisor = len(self.rows) if kind == "mean" else 1
@@ -85,8 +86,8 @@ def _is_rounding(shown: Fraction, true: Fraction) -> bool:
 
 
 def without_summaries(rows: Sequence[Row], control: Control) -> list[tuple[Fraction, ...]]:
-    table, group, after_summary = _Statistics(), _Statistics(), False
-    for index, row in enumerate(rows):
+    table, group, after_summary = _Statistics(control), _Statistics(control), False
+    for index, row in enumerate(control.watch(rows)):
         named = [(label, *meaning) for label in row.labels if (meaning := _meaning(label))]
         label, kind, alone = max(named, key=lambda entry: entry[2], default=("", "", False))
         sums_up = table.agree(kind, row) or group.agree(kind, row)
@@ -98,7 +99,7 @@ def without_summaries(rows: Sequence[Row], control: Control) -> list[tuple[Fract
             control.tell(
                 "notice", str(row.note(f"the row '{label}' is a summary, and is not used"))
             )
-            group, after_summary = _Statistics(), True
+            group, after_summary = _Statistics(control), True
             continue
         values = tuple(value for value in row.values if value is not None)
         if len(values) < len(row.values) or (alone and _may_be_summary(kind, values, table)):

@@ -7,7 +7,7 @@ import io
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -22,6 +22,7 @@ from polyroots.formats.tokens import plain_name
 DECIMALS = ("point", "comma")
 _DELIMITERS = ",;\t|"
 _HEADING_WITHIN = 50  # lines
+_CHECK_EVERY = 500  # lines
 _SPACING = re.compile(r"(?<=[0-9])[ \xa0\u202f\u2009'’](?=[0-9]{3}(?![0-9]))")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\x1a]")
 _LOOKS_GROUPED = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -69,6 +70,8 @@ def read_table(
     )
     try:
         for row in reader:
+            if not reader.line_num % _CHECK_EVERY:
+                control.check()
             line, row = above + 1 + reader.line_num, [cell.strip() for cell in row]
             if not any(row) or [plain_name(cell) for cell in row] == heading:
                 continue
@@ -88,12 +91,12 @@ def read_table(
     if not cells:
         raise InputError("there is no row of values below the heading", name, above + 1)
     mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(
-        [cell for row in cells for cell in row], delimiter, len(heading), name
+        (cell for row in control.watch(cells) for cell in row), delimiter, len(heading), name
     )
     titles = tuple(columns.values())
     rows = [
         Row(_numbers(row, label, titles, mark, name), label, name, row[0][0])
-        for row, label in zip(cells, labels)
+        for row, label in control.watch(zip(cells, labels), _CHECK_EVERY)
     ]
     return Table(titles, without_summaries(rows, control))
 
@@ -147,7 +150,9 @@ def _heading(lines: list[str], variables: Sequence[str], name: str) -> tuple[str
     return best[1:]
 
 
-def _decimal_mark(cells: list[tuple[int, int, str]], delimiter: str, width: int, name: str) -> str:
+def _decimal_mark(
+    cells: Iterable[tuple[int, int, str]], delimiter: str, width: int, name: str
+) -> str:
     """A number such as 0,5 or 1,234.5 shows the mark; 1,234 alone does not."""
     shown: dict[str, tuple[int, int, str]] = {}
     unclear = []

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from polyroots.control import Control
 from polyroots.formats.statements import OBJECTIVES
-from polyroots.formats.tokens import NAME, RELATIONS, Source, Token
+from polyroots.formats.tokens import RELATIONS, Source, Token, names_in, spelt
 
 DECLARATION = re.compile(r"[^\S\n]*(?:variables|unknowns)[^\S\n]*:", re.IGNORECASE)
 _PREAMBLE = re.compile(r"(?:[^\S\n]*(?:(?:#|%|//)[^\n]*|[-=_*~]{3,}[^\S\n]*)?\n)*")
@@ -44,22 +43,24 @@ def after_comments(text: str, offset: int) -> int:
     return match.end() if match else offset
 
 
-def after_title(source: Source, control: Control) -> int:
+def after_title(source: Source) -> int:
     text, start = source.text, after_comments(source.text, 0)
     for _ in range(_TITLE_LINES):
         end = end_of_line(text, start)
         line = text[start:end].split("#")[0].strip()
         if DECLARATION.match(line) or not _is_title(line, text[end:]):
             break
-        control.tell("notice", f"line {source.line(start)} is read as a title: {line[:60]!r}")
+        source.control.tell(
+            "notice", f"line {source.line(start)} is read as a title: {line[:60]!r}"
+        )
         start = after_comments(text, end)
     return start
 
 
 def _is_title(line: str, rest: str) -> bool:
     """Prose has no operators, and a word that the equations below do not use."""
-    words = _WORD.findall(line)
-    if not words or _MATHEMATICS.search(line) or words[0].lower() in OBJECTIVES:
+    words = [] if _MATHEMATICS.search(line) else _WORD.findall(line)
+    if not words or words[0].lower() in OBJECTIVES:
         return False
     if line.endswith((",", ";", "-")) or line.startswith(("(*", "/*")) or not rest.strip():
         return False
@@ -96,16 +97,22 @@ def refuse_possible_titles(
 ) -> None:
     """`Katsura-6` would add a variable and the equation Katsura = 6, and so change the answer."""
     _refuse_list_of_names(source, statements)
-    doubtful = [statement for statement in statements if _has_shape_of_title(source, statement)]
+    doubtful = [
+        statement
+        for statement in source.control.watch(statements)
+        if _has_shape_of_title(source, statement)
+    ]
     starts = {statement[0].start for statement in doubtful}
     others = [statement for statement in statements if statement[0].start not in starts]
     if not doubtful or not others:
         return
-    used = {token.text for statement in others for token in statement}.union(declared)
+    used = {
+        name for statement in source.control.watch(others) for name in names_in(statement)
+    }.union(declared)
     stand_out = all(any(token.text in RELATIONS for token in statement) for statement in others)
     for statement in doubtful:
         line = source.text[statement[0].start : statement[-1].end]
-        names = [token.text for token in statement if token.kind == NAME]
+        names = list(names_in(statement))
         own = [name for name in names if name not in used]
         if any(_looks_like_word(name, line, len(own) == len(names), stand_out) for name in own):
             raise source.error(
@@ -136,7 +143,8 @@ def _refuse_list_of_names(source: Source, statements: list[list[Token]]) -> None
 
 def _has_shape_of_title(source: Source, statement: list[Token]) -> bool:
     """It has a line to itself, with no sign that titles lack."""
-    if any(token.text in RELATIONS or token.text in ("^", "*", "+") for token in statement):
+    signs = (token.text for token in spelt(source, statement))
+    if any(sign in RELATIONS or sign in ("^", "*", "+") for sign in signs):
         return False
     if statement[0].text.lower() in OBJECTIVES:
         return False

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
 from polyroots.algebra.polynomial import Rational
+from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import comments, limits
+from polyroots.formats.runs import run_names, run_pattern
 
 NUMBER, NAME, SIGN, NEWLINE, END = "number", "name", "sign", "newline", "end"
+RUN = "run"  # of expanded terms; the sign before it is a token of its own
 STRAY = "stray"  # a character with no meaning in an equation
 LABEL, TAG = "label", "tag"  # an equation's number, in front of it or behind
 RELATIONS = frozenset(("=", "!=", "<", "<=", ">", ">="))
@@ -53,6 +57,8 @@ _TOKEN = re.compile(
     r"|(?P<other>.)|$)"
 )
 _RULE = re.compile(r"[^\S\n]*(?:[-=_*~–—─][^\S\n]?){3,}+[^\S\n]*(?=\n|$)")
+_WITHIN_A_TERM = frozenset("*/^+-√:")  # a sign after one of these may not begin a term
+_CHECK_EVERY = 20_000  # characters
 _MAXIMA_CONSTANT = re.compile(r"%(?:pi|e|i)\b([^\S\n]*[-+*/^=)])?")
 _NUMBER_PARTS = re.compile(r"([0-9]*)\.?([0-9]*)(?:(?:[eEdD]|\*\^)([-+]?)0*([0-9]+))?")
 
@@ -66,10 +72,14 @@ class Token(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """A text, with "\\n" as its line end, and the name that errors give it."""
+    """A text, with "\\n" as its line end, the name that errors give it, and its deadline."""
 
     text: str
     name: str | None = None
+    control: Control = field(default_factory=Control)
+
+    def cut(self, end: int) -> Source:
+        return replace(self, text=self.text[:end])
 
     def error(self, offset: int, cause: str) -> InputError:
         return InputError(cause, self.name, self.line(offset), self.column(offset))
@@ -90,34 +100,76 @@ class Source:
 
 
 def tokenize(source: Source, start: int = 0, terminators: int | None = None) -> list[Token]:
-    """The tokens from `start` to the end, or through the given number of semicolons."""
-    return without_strays(source, scan(source, start, terminators))
+    """The tokens from `start` to the end, or through the given number of semicolons, in a format
+    whose line ends mean nothing."""
+    tokens = without_strays(source, scan(source, start, terminators, plain=False))
+    return [token for token in source.control.watch(tokens) if token.kind != NEWLINE]
+
+
+def spelt(source: Source, tokens: Iterable[Token]) -> Iterator[Token]:
+    """The tokens, with each run's numbers, names and signs in its place."""
+    for token in tokens:
+        if token.kind != RUN:
+            yield token
+            continue
+        if token.start > _CHECK_EVERY:
+            source.control.check()
+        for match in _TOKEN.finditer(source.text, token.start, token.end):
+            if (kind := match.lastgroup) and kind != NEWLINE:
+                word: str = match[kind]
+                yield Token(kind, _SPELLINGS.get(word, word), *match.span(kind))
+
+
+def names_in(tokens: Iterable[Token]) -> Iterator[str]:
+    for token in tokens:
+        if token.kind == NAME:
+            yield token.text
+        elif token.kind == RUN:
+            yield from run_names(token.text)
+
+
+@cache
+def _run(plain: bool) -> re.Pattern[str]:
+    return re.compile(run_pattern(plain))
 
 
 def without_strays(source: Source, tokens: list[Token]) -> list[Token]:
-    for _, word, start, _ in (token for token in tokens if token.kind == STRAY):
+    for _, word, start, _ in (
+        token for token in source.control.watch(tokens) if token.kind == STRAY
+    ):
         shown = f"'{word}'" if word.isprintable() else f"U+{ord(word):04X}"
         raise source.error(start, f"unexpected character {shown}")
     return tokens
 
 
-def scan(source: Source, start: int = 0, terminators: int | None = None) -> list[Token]:
-    """Like `tokenize`, but it keeps stray characters, which may belong to an equation's number."""
+def scan(
+    source: Source, start: int = 0, terminators: int | None = None, plain: bool = True
+) -> list[Token]:
+    """Stray characters are kept, since they may belong to an equation's number."""
     text, position = source.text, _after_rule(source.text, start)
     tokens: list[Token] = []
     remarks: list[tuple[int, int]] = []  # those that follow an operand, and so may be arithmetic
+    word_before, next_check, run_at = "", start + _CHECK_EVERY, _run(plain).match
     while terminators != 0 and (match := _TOKEN.match(text, position)) and match.lastgroup:
         kind = match.lastgroup
         begin, position = match.span(kind)
         word = match[kind]
+        if position > next_check:
+            source.control.check()
+            next_check = position + _CHECK_EVERY
         if kind == SIGN:
             word = _SPELLINGS[word]
             if terminators and word == ";":
                 terminators -= 1
+            begins_term = word in ("+", "-") and word_before not in _WITHIN_A_TERM
+            if begins_term and (run := run_at(text, position)):
+                tokens.append(Token(kind, word, begin, position))
+                kind, word, (begin, position) = RUN, run[1], run.span(1)
         elif kind == NAME:
-            word = plain_name(word)
-            if word != match[kind] and not re.fullmatch(_NAME, word):
-                raise source.error(begin, f"'{match[kind]}' is neither a name nor a number")
+            if "," in word or not word.isascii():
+                word = plain_name(word)
+                if word != match[kind] and not re.fullmatch(_NAME, word):
+                    raise source.error(begin, f"'{match[kind]}' is neither a name nor a number")
         elif kind == NEWLINE:
             tokens.append(Token(kind, word, begin, position))
             position = _after_rule(text, position)
@@ -141,10 +193,12 @@ def scan(source: Source, start: int = 0, terminators: int | None = None) -> list
             continue
         elif kind in ("superscript", "other"):
             tokens += [Token(*part, begin, position) for part in _spelt_out(source, begin, word)]
+            word_before = tokens[-1].text
             continue
         tokens.append(Token(kind, word, begin, position))
-    names = {token.text for token in tokens if token.kind == NAME} if remarks else set()
-    for begin, end in remarks:
+        word_before = word
+    names = set(names_in(source.control.watch(tokens, 64))) if remarks else set()
+    for begin, end in source.control.watch(remarks):
         mark = "%" if text[begin] == "%" else "//"
         before = text[text.rfind("\n", 0, begin) + 1 : begin]
         if cause := comments.doubt(mark, before, text[begin + len(mark) : end], names):
@@ -187,12 +241,13 @@ def exact_number(text: str) -> Rational:
         raise InputError(f"a number has more than {limits.DIGITS} digits, the limit")
     if len(exponent) > 9 or int(exponent or 0) > limits.DIGITS:
         raise InputError(f"a number's exponent is beyond ±{limits.DIGITS}, the limit")
-    digits = int(Decimal(whole + decimals))  # int() refuses long strings
+    figures = whole + decimals
+    digits = int(figures if len(figures) < 600 else Decimal(figures))  # int() refuses long strings
     shift = int(sign + (exponent or "0")) - len(decimals)
     return digits * 10**shift if shift >= 0 else Fraction(digits, 10**-shift)
 
 
-def split_at(tokens: list[Token], separators: tuple[str, ...]) -> list[list[Token]]:
-    """The runs of tokens between separators, less the empty ones."""
+def split_at(tokens: Iterable[Token], separators: tuple[str, ...]) -> list[list[Token]]:
+    """The stretches of tokens between separators, less the empty ones."""
     runs = groupby(tokens, lambda token: token.text in separators)
     return [list(run) for is_separator, run in runs if not is_separator]

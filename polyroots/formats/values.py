@@ -43,7 +43,8 @@ def exact(value: Any, what: str) -> Fraction:
 def moderate(value: Any, what: str) -> Fraction:
     """An exact number whose square fits a float."""
     result = exact(value, what)
-    if abs(result) > _LARGEST_OPTION or 0 < abs(result) * _LARGEST_OPTION < 1:
+    top, bottom = abs(result.numerator), result.denominator
+    if top > _LARGEST_OPTION * bottom or 0 < top * _LARGEST_OPTION < bottom:
         raise InputError(f"{what} must be between 1e-100 and 1e100 in size")
     return result
 

@@ -17,6 +17,7 @@ from polyroots.formats.numbering.marks import (
 from polyroots.formats.numbering.pieces import (
     Piece,
     equation_starts,
+    watched,
 )
 from polyroots.formats.parser import PI_NAMES
 from polyroots.formats.statements import SIGNS
@@ -24,6 +25,7 @@ from polyroots.formats.tokens import (
     NAME,
     NUMBER,
     RELATIONS,
+    spelt,
 )
 
 _ROMAN = [
@@ -36,7 +38,7 @@ _ROMAN = [
 def take_doubtful_marks(pieces: list[Piece]) -> bool:
     """Whether any was taken."""
     groups = defaultdict(list)
-    for piece in (piece for piece in pieces if piece.tokens):
+    for piece in (piece for piece in watched(pieces) if piece.tokens):
         for mark in filter(None, (doubtful_label(piece), doubtful_tag(piece))):
             groups[mark.kind, mark.style, mark.is_word].append(mark)
     taken = [mark for marks in groups.values() if _are_numbering(marks, pieces) for mark in marks]
@@ -91,7 +93,7 @@ def _are_numbering(marks: list[Mark], pieces: list[Piece]) -> bool:
 
 def _has_second_constant(piece: Piece) -> bool:
     edges = (*SIGNS, *RELATIONS, "")
-    texts = [*(token.text for token in piece.tokens), ""]
+    texts = [*(token.text for token in spelt(piece.source, piece.tokens)), ""]
     return any(
         text[0].isdigit() and text != "0" and before in edges and after in edges
         for before, text, after in zip(texts, texts[1:], texts[2:])
@@ -110,7 +112,7 @@ def _names_outside(marks: list[Mark], pieces: list[Piece]) -> set[str]:
     return {
         token.text
         for piece in pieces
-        for token in piece.tokens
+        for token in spelt(piece.source, piece.tokens)
         if token.kind == NAME and token.start not in spans.get(piece, ())
     }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from polyroots.formats.statements import BINARY, OBJECTIVES, SEPARATORS, SIGNS
@@ -13,6 +14,7 @@ from polyroots.formats.tokens import (
     TAG,
     Source,
     Token,
+    spelt,
 )
 
 CLOSERS = frozenset(CLOSING.values())
@@ -35,7 +37,13 @@ class Piece:
         return self.source.column((self.label or self.tokens[0]).start)
 
     def take(self, kind: str, start: int, end: int) -> None:
-        self.tokens = [token for token in self.tokens if not start <= token.start < end]
+        kept = []
+        for token in self.tokens:
+            if token.end <= start or token.start >= end:
+                kept.append(token)
+            else:
+                kept += [t for t in spelt(self.source, [token]) if not start <= t.start < end]
+        self.tokens = kept
         if kind == LABEL:
             self.label = self.label or Token(LABEL, "", start, end)
         else:
@@ -47,7 +55,7 @@ class Piece:
 
 def split_pieces(source: Source, tokens: list[Token]) -> list[Piece]:
     pieces, depth, last = [Piece(source)], 0, ""
-    for token in tokens:
+    for token in source.control.watch(tokens):
         if depth == 0 and (token.kind == NEWLINE or token.text in SEPARATORS):
             pieces[-1].ending = token
             pieces.append(Piece(source, [], last in BINARY or last in SIGNS, token.kind == NEWLINE))
@@ -58,10 +66,14 @@ def split_pieces(source: Source, tokens: list[Token]) -> list[Piece]:
     return pieces
 
 
+def watched(pieces: list[Piece]) -> Iterable[Piece]:
+    return pieces[0].source.control.watch(pieces) if pieces else ()
+
+
 def equation_starts(pieces: list[Piece]) -> list[Piece]:
     """The pieces that may begin an equation or inequality."""
     starts, in_objective = [], False
-    for piece in (piece for piece in pieces if piece.tokens and not piece.continues):
+    for piece in (piece for piece in watched(pieces) if piece.tokens and not piece.continues):
         word = piece.tokens[0].text.lower()
         if word in (*OBJECTIVES, "subject", "such"):
             in_objective = word in OBJECTIVES

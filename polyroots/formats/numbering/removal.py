@@ -17,6 +17,7 @@ from polyroots.formats.numbering.marks import (
 )
 from polyroots.formats.numbering.pieces import (
     split_pieces,
+    watched,
 )
 from polyroots.formats.tokens import (
     Source,
@@ -29,7 +30,7 @@ def without_numbering(texts: Sequence[tuple[Source, list[Token]]]) -> list[list[
     split = [split_pieces(source, tokens) for source, tokens in texts]
     pieces = [piece for text in split for piece in text if piece.tokens]
     take_bullets(pieces)
-    for piece in pieces:
+    for piece in watched(pieces):
         take_sure_marks(piece)
     pieces = [piece for piece in pieces if piece.tokens]
     if take_doubtful_marks(pieces):
