@@ -17,6 +17,7 @@ from polyroots.algebra.polynomial import Polynomial, powers
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges
 from polyroots.algebra.scaling import scale_exponents
 from polyroots.algebra.system import System
+from polyroots.stopping import watch
 
 
 class Confinement:
@@ -28,7 +29,7 @@ class Confinement:
         ]
 
     def rational(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        return [p for p in polynomials if max(p.variables(), default=0) < self._count]
+        return [p for p in watch(polynomials) if max(p.variables(), default=0) < self._count]
 
     @cached_property
     def ranges(self) -> Ranges:
@@ -39,7 +40,8 @@ class Confinement:
         low, high = list(derived.low), list(derived.high)
         for i, x in derived.pinned.items():
             inequalities += [Polynomial.variable(i) - x, x - Polynomial.variable(i)]
-        for face in (*inequalities, *equations, *(-p for p in equations if p.degree == 1)):
+        fixing = [p for p in watch(equations) if len(p.terms) <= 2]
+        for face in watch((*inequalities, *fixing, *(-p for p in fixing))):
             if face.degree == len(face.variables()) == 1:
                 (i,) = face.variables()
                 end = -Fraction(face.constant_term) / face.terms[i,]
@@ -76,16 +78,18 @@ class Confinement:
         if len(fixed) < len(self.subspace.free):
             return None
         point = [fixed[k] for k in range(len(fixed))]
-        return tuple(Fraction(image(point)) for image in self.subspace.images)
+        return tuple(Fraction(image(point)) for image in watch(self.subspace.images))
 
     @cached_property
     def is_empty(self) -> bool:
         if self.subspace.inconsistent or self.ranges.empty or self._sections.empty:
             return True
-        nonpositive = (*self.equations, *(-p for p in (*self.equations, *self.inequalities)))
+        eliminated = {id(p) for p in self.rational(self.equations) if p.degree == 1}
+        equations = [p for p in self.equations if id(p) not in eliminated]
+        nonpositive = (*equations, *(-p for p in (*equations, *self.inequalities)))
         decidable = (
             p
-            for p in nonpositive
+            for p in watch(nonpositive)
             if self.only_point is not None or min(p.variables(), default=self._count) >= self._count
         )
         return any((self.lowest_value(p) or 0) > 0 for p in decidable)
@@ -93,9 +97,9 @@ class Confinement:
     def lowest_value(self, polynomial: Polynomial) -> Fraction | None:
         """A lower bound on the set, term by term; None if a variable that occurs has no range."""
         if self.only_point is not None:
-            polynomial = polynomial.substitute(
-                dict(enumerate(map(Polynomial.constant, self.only_point)))
-            )
+            point = self.only_point
+            own = (i for i in polynomial.variables() if i < self._count)
+            polynomial = polynomial.substitute({i: Polynomial.constant(point[i]) for i in own})
         total = Fraction(0)
         terms = coefficient_ranges(polynomial, self._count, self.system.constants)
         for monomial, span in terms.items():

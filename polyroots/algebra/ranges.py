@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from polyroots.algebra.polynomial import Polynomial, Rational, log2_magnitude, magnitude, powers
+from polyroots.stopping import check, long_call, watch
 
 Range = tuple[Fraction, Fraction]
 Side = Fraction | None  # None: no bound on this side
@@ -17,7 +19,9 @@ Side = Fraction | None  # None: no bound on this side
 _BITS = 40  # bounds are rounded outward to this many, so that they stay short
 _RANGE_BITS = 1000
 _FARTHEST = Fraction(2**_RANGE_BITS)
+_LEAST = -_FARTHEST
 _PASSES = 4
+_CHECK_EVERY = 1000  # terms
 EXACT_INVERSE_UP_TO = 60
 
 
@@ -89,8 +93,11 @@ class Ranges:
 def round_up(value: Rational) -> Fraction:
     if not value:
         return Fraction(0)
-    unit = Fraction(2) ** max(math.floor(log2_magnitude(value)) - _BITS, -_RANGE_BITS)
-    return math.ceil(value / unit) * unit
+    shift = max(math.floor(log2_magnitude(value)) - _BITS, -_RANGE_BITS)
+    top, bottom = value.as_integer_ratio()
+    if shift >= 0:
+        return Fraction(-(-top // (bottom << shift)) << shift)
+    return Fraction(-((-top << -shift) // bottom), 1 << -shift)
 
 
 def root_above(value: Rational, index: int) -> Fraction:
@@ -134,28 +141,71 @@ def derive_ranges(
     state = _Propagation(variables)
     for variable, (low, high) in (given or {}).items():
         state.narrow(variable, low, high)
-    signed = [(p * sign, True) for p in equations if p.degree == 2 for sign in (1, -1)]
+    signed = [
+        (p * sign, True)
+        for p in watch(equations)
+        if p.degree == 2
+        for sign in (1, -1)
+        if _may_be_bounded(p, sign)
+    ]
     ellipsoids = [
         found
-        for quadric, is_surface in [*signed, *((g, False) for g in inequalities if g.degree == 2)]
+        for quadric, is_surface in watch(
+            [*signed, *((g, False) for g in inequalities if g.degree == 2)]
+        )
         if (found := state.use_ellipsoid(quadric, is_surface)) is not None
     ]
-    nonnegative = [*inequalities, *equations, *(-p for p in equations)]
-    for polynomial in nonnegative if state.open_sides() else ():
+    nonnegative = [*inequalities, *equations, *(-p for p in watch(equations))]
+    for polynomial in watch(nonnegative) if state.open_sides else ():
         state.use_leading_powers(polynomial)
-    if state.open_sides():  # bounds on large dense constraints are costly, and too wide to help
+    if state.open_sides:  # bounds on large dense constraints are costly, and too wide to help
         unproductive = 0
     else:
         nonnegative = [p for p in nonnegative if p.degree == 1]
         unproductive = _PASSES // 2
+    passes = _Passes(state, nonnegative)
     while unproductive < _PASSES and not state.empty:
-        before = state.open_sides()
-        if not any([state.use_constraint(p) for p in nonnegative]):  # noqa: C419  (use them all)
+        before = state.open_sides
+        if not passes.make_one():
             break
-        unproductive += state.open_sides() == before
-    if state.open_sides() and not state.empty:
+        unproductive += state.open_sides == before
+    if state.open_sides and not state.empty:
         state.use_polytope([p for p in nonnegative if p.degree == 1])
     return Ranges(state.low, state.high, ellipsoids, state.empty, state.pinned)
+
+
+def _may_be_bounded(quadric: Polynomial, sign: int) -> bool:
+    return all(sign * quadric.terms.get((i, i), 0) < 0 for i in quadric.variables())
+
+
+class _Passes:
+    """Over the constraints in order, but only those in which some bound has moved."""
+
+    def __init__(self, state: _Propagation, constraints: Sequence[Polynomial]) -> None:
+        self._state, self._constraints = state, constraints
+        self._due, self._used = set(range(len(constraints))), 0
+        self._users: dict[int, list[int]] = {}
+        for index, constraint in enumerate(watch(constraints)):
+            for variable in constraint.variables():
+                self._users.setdefault(variable, []).append(index)
+
+    def make_one(self) -> bool:
+        """Whether some range has become markedly smaller."""
+        waiting, changed, moved = sorted(self._due), False, self._state.moved
+        while waiting:
+            index = heapq.heappop(waiting)
+            self._due.remove(index)
+            self._used += len(self._constraints[index].terms)
+            if self._used > _CHECK_EVERY:
+                self._used = 0
+                check()
+            moved.clear()
+            changed |= self._state.use_constraint(self._constraints[index])
+            for user in {k for i in moved for k in self._users[i]} - self._due:
+                self._due.add(user)
+                if user > index:
+                    heapq.heappush(waiting, user)
+        return changed
 
 
 class _Propagation:
@@ -164,21 +214,24 @@ class _Propagation:
         self.high: list[Side] = [None] * variables
         self.empty = False
         self.pinned: dict[int, Fraction] = {}
-
-    def open_sides(self) -> int:
-        return sum(side is None for side in self.low + self.high)
+        self.open_sides = 2 * variables
+        self.moved: list[int] = []
 
     def narrow(self, variable: int, low: Side, high: Side) -> bool:
         """Whether the range has become markedly smaller."""
         old_low, old_high = self.low[variable], self.high[variable]
         # Along a chain of equations bounds can square at each link; such ones are of no use.
-        low = None if low is None or low < -_FARTHEST else min(low, _FARTHEST)
-        high = None if high is None or high > _FARTHEST else max(high, -_FARTHEST)
+        low = None if low is None or low < _LEAST else min(low, _FARTHEST)
+        high = None if high is None or high > _FARTHEST else max(high, _LEAST)
         if low is None or (old_low is not None and old_low > low):
             low = old_low
         if high is None or (old_high is not None and old_high < high):
             high = old_high
+        if low == old_low and high == old_high:
+            return False
         self.low[variable], self.high[variable] = low, high
+        self.moved.append(variable)
+        self.open_sides -= (old_low is None) + (old_high is None) - (low is None) - (high is None)
         if low is None or high is None or old_low is None or old_high is None:
             self.empty |= low is not None and high is not None and low > high
             return (low is None, high is None) != (old_low is None, old_high is None)
@@ -214,9 +267,9 @@ class _Propagation:
     def use_leading_powers(self, polynomial: Polynomial) -> None:
         """Use `polynomial` ≥ 0 where negative pure powers outweigh the other leading terms."""
         degree, own = polynomial.degree, polynomial.variables()
-        margins = {i: -Fraction(polynomial.terms.get((i,) * degree, 0)) for i in own}
-        if degree % 2 or not own or min(margins.values()) <= 0:
+        if degree % 2 or not own or any(polynomial.terms.get((i,) * degree, 0) >= 0 for i in own):
             return
+        margins = {i: -Fraction(polynomial.terms[(i,) * degree]) for i in own}
         by_degree: dict[int, Rational] = {}
         for monomial, coefficient in polynomial.terms.items():
             if coefficient < 0 and all(exponent % 2 == 0 for _, exponent in powers(monomial)):
@@ -234,11 +287,11 @@ class _Propagation:
 
     def use_polytope(self, faces: list[Polynomial]) -> None:
         """Bounds that only the linear constraints together give."""
-        own = sorted(set().union(*(face.variables() for face in faces)))
-        distinct = {face.primitive() for face in faces}
+        own = sorted(set().union(*(face.variables() for face in watch(faces))))
+        distinct = {face.primitive() for face in watch(faces)}
         if all(self.low[i] is not None and self.high[i] is not None for i in own):
             return
-        only_equations = all(-face in distinct for face in distinct)
+        only_equations = all(-face in distinct for face in watch(distinct))
         if only_equations or len(faces) <= len(own) or all(len(f.variables()) < 2 for f in faces):
             return
         from polyroots.algebra.polytope import polytope_ranges
@@ -260,12 +313,16 @@ class _Propagation:
                 return False
             else:
                 mixed += top
-        tops = {variable: self._group_maximum(variable, group) for variable, group in own.items()}
-        unbounded = [variable for variable, top in tops.items() if top is None]
+        tops, unbounded = {}, []
+        for variable, group in own.items():
+            tops[variable] = top = self._group_maximum(variable, group)
+            unbounded += [variable] * (top is None)
+            if len(unbounded) > 1:
+                return False
         total = mixed + sum(top for top in tops.values() if top is not None)
         self.empty |= not unbounded and total < 0
         changed = False
-        for variable in (unbounded or own) if len(unbounded) < 2 else ():
+        for variable in unbounded or own:
             others = total - (tops[variable] or 0)
             changed |= self.narrow(variable, *_where_nonnegative(own[variable], others))
         return changed
@@ -286,6 +343,9 @@ class _Propagation:
         return None if isinstance(high, float) else Fraction(high)
 
     def _group_maximum(self, variable: int, group: dict[int, Rational]) -> Side:
+        if len(group) == 1 and 1 in group:
+            end = (self.high if group[1] > 0 else self.low)[variable]
+            return None if end is None else end * group[1]
         tops = [self._term_maximum([(variable, e)], c) for e, c in group.items()]
         known = [top for top in tops if top is not None]
         options = [sum(known, Fraction(0))] if len(known) == len(tops) else []
@@ -352,13 +412,16 @@ def _inverse_curvature(
     rounded = quadric.rounded()[0]
     if np.linalg.eigvalsh([[float(entry(rounded, i, j)) for j in own] for i in own])[0] < -1e-9:
         return None
+    rows = [[entry(quadric.terms, i, j) for j in own] for i in own]
+    work = 2e-9 * len(own) ** 4 * (1 + quadric.primitive().height() / 16) ** 1.5
+    inverse = long_call(work, _inverse_if_definite, rows)
+    return None if inverse is None else {i: dict(zip(own, row)) for i, row in zip(own, inverse)}
+
+
+def _inverse_if_definite(matrix: list[list[Fraction]]) -> list[list[Fraction]] | None:
     from flint import fmpq, fmpq_mat
 
-    rows = [[fmpq(*entry(quadric.terms, i, j).as_integer_ratio()) for j in own] for i in own]
-    if any(fmpq_mat([row[:k] for row in rows[:k]]).det() <= 0 for k in range(1, len(own) + 1)):
+    rows = [[fmpq(*entry.as_integer_ratio()) for entry in row] for row in matrix]
+    if any(fmpq_mat([row[:k] for row in rows[:k]]).det() <= 0 for k in range(1, len(rows) + 1)):
         return None
-    inverse = fmpq_mat(rows).inv().tolist()
-    return {
-        i: {j: Fraction(int(value.p), int(value.q)) for j, value in zip(own, row)}
-        for i, row in zip(own, inverse)
-    }
+    return [[Fraction(int(x.p), int(x.q)) for x in row] for row in fmpq_mat(rows).inv().tolist()]

@@ -2,29 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from polyroots.algebra.polynomial import Polynomial, log2_magnitude
+from polyroots.algebra.polynomial import Polynomial, log2_magnitude, powers
+from polyroots.arrays import Vector
+from polyroots.stopping import check, watch
 
 _RIDGE = 1e-3  # where the equations leave a unit free, keep the user's
 _LARGEST_EXPONENT = 900
+_DENSE_PRODUCTS = 2e7
+_SHORT = 8  # the degree up to which a monomial's factors are listed one by one
+_TOLERANCE = 1e-7
+_MOST_STEPS = 2000
 
 
 def scale_exponents(equations: Sequence[Polynomial], variables: int) -> list[int]:
     """Powers of two, by least squares on the coefficients' logarithms (Meintjes and Morgan)."""
-    normal, rhs = _RIDGE * np.eye(variables), np.zeros(variables)
-    for equation in equations:
-        if len(equation.terms) < 2:
-            continue
-        columns = np.array(sorted(equation.variables()))
-        terms = np.repeat(np.arange(len(equation.terms)), [len(m) for m in equation.terms])
-        exponents = np.zeros((len(equation.terms), len(columns)))
-        factors = np.searchsorted(columns, [i for m in equation.terms for i in m])
-        np.add.at(exponents, (terms, factors), 1.0)
-        exponents -= exponents.mean(axis=0)  # each equation has a factor of its own
-        normal[np.ix_(columns, columns)] += exponents.T @ exponents
-        rhs[columns] -= exponents.T @ [log2_magnitude(c) for c in equation.terms.values()]
-    solution = np.clip(np.linalg.solve(normal, rhs), -_LARGEST_EXPONENT, _LARGEST_EXPONENT)
-    return [round(value) for value in solution.tolist()]
+    equations = [equation for equation in equations if len(equation.terms) > 1]
+    if not equations:
+        return [0] * variables
+    factors: list[int] = []
+    lengths: list[int] = []
+    logarithms: list[float] = []
+    weights: dict[int, int] = {}
+    for equation in watch(equations):
+        logarithms += map(log2_magnitude, equation.terms.values())
+        for monomial in equation.terms:
+            if len(monomial) > _SHORT:
+                monomial, exponents = zip(*powers(monomial))
+                weights.update(enumerate(exponents, len(factors)))
+            factors += monomial
+            lengths.append(len(monomial))
+    # The terms' exponents, as a sparse matrix
+    rows, columns = np.repeat(np.arange(len(lengths)), lengths), np.array(factors)
+    entries = np.ones(len(factors))
+    entries[list(weights)] = list(weights.values())
+    counts = np.array([len(equation.terms) for equation in equations])
+    starts = counts.cumsum() - counts
+
+    def centred(values: Vector) -> Vector:
+        """Each equation has a factor of its own."""
+        means = (np.add.reduceat(values, starts).T / counts).T
+        return values - np.repeat(means, counts, axis=0)
+
+    def transposed(values: Vector) -> Vector:
+        return np.bincount(columns, entries * centred(values)[rows], variables)
+
+    def normal(x: Vector) -> Vector:
+        return transposed(np.bincount(rows, entries * x[columns], len(lengths))) + _RIDGE * x
+
+    rhs = -transposed(np.array(logarithms))
+    if len(lengths) * variables**2 <= _DENSE_PRODUCTS and variables**3 <= _DENSE_PRODUCTS:
+        table = np.bincount(rows * variables + columns, entries, len(lengths) * variables)
+        table = centred(table.reshape(-1, variables))
+        solution = np.linalg.solve(table.T @ table + _RIDGE * np.eye(variables), rhs)
+    else:
+        solution = _conjugate_gradients(normal, rhs)
+    return [max(-_LARGEST_EXPONENT, min(round(x), _LARGEST_EXPONENT)) for x in solution.tolist()]
+
+
+def _conjugate_gradients(product: Callable[[Vector], Vector], rhs: Vector) -> Vector:
+    solution, residual, direction = np.zeros(len(rhs)), rhs.copy(), rhs.copy()
+    square = float(rhs @ rhs)
+    for _ in range(_MOST_STEPS):
+        if square <= _TOLERANCE**2:
+            break
+        check()
+        image = product(direction)
+        length = square / float(direction @ image)
+        solution += length * direction
+        residual -= length * image
+        previous, square = square, float(residual @ residual)
+        direction = residual + (square / previous) * direction
+    return solution

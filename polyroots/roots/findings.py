@@ -28,6 +28,7 @@ TIGHT = 2e-6  # relative gap in the squared distance at which a bound meets the 
 class Findings:
     def __init__(self, presolved: Presolved, options: Options, control: Control) -> None:
         self.presolved, self.options, self.control = presolved, options, control
+        presolved.control = control
         self.verifier = Verifier(
             presolved.system,
             presolved.given_equations,

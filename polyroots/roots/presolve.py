@@ -13,7 +13,9 @@ from polyroots.algebra.polynomial import Polynomial, Rational
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges, stated_box
 from polyroots.algebra.scaling import scale_exponents
 from polyroots.algebra.system import Condition, System
+from polyroots.control import Control
 from polyroots.roots.options import Options
+from polyroots.stopping import stoppable, watch
 
 
 def squared_distance(centre: Sequence[Rational]) -> Polynomial:
@@ -29,11 +31,8 @@ class Presolved:
         """Given `exponents`, the system is like one whose equations were independent."""
         self.system, self.variables = system, len(system.variables)
         self.exact = not system.constants
-        self.given_equations = (
-            list(system.equations) if exponents else independent(system.equations)
-        )
-        self.equations = [system.rational(p) for p in self.given_equations]
-        self.exponents = exponents or scale_exponents(self.equations, self.variables)
+        self._known_exponents = exponents
+        self.control = Control()  # `Findings` puts the run's own here, before anything is derived
         self.ball: Polynomial | None = None
         if options.radius is not None:
             self.ball = options.radius**2 - squared_distance([0] * self.variables)
@@ -42,7 +41,26 @@ class Presolved:
             x = Polynomial.variable(variable)
             region += [Condition(x - low, ">="), Condition(high - x, ">=")]
         self.conditions = [*system.conditions, *region]
-        self.surplus = len(self.equations) - self.variables
+
+    @cached_property
+    def given_equations(self) -> list[Polynomial]:
+        if self._known_exponents:
+            return list(self.system.equations)
+        with stoppable(self.control):
+            return independent(self.system.equations)
+
+    @cached_property
+    def equations(self) -> list[Polynomial]:
+        return [self.system.rational(p) for p in self.control.watch(self.given_equations, 16)]
+
+    @cached_property
+    def exponents(self) -> list[int]:
+        with stoppable(self.control):
+            return self._known_exponents or scale_exponents(self.equations, self.variables)
+
+    @property
+    def surplus(self) -> int:
+        return len(self.equations) - self.variables
 
     @cached_property
     def in_region(self) -> System:
@@ -63,7 +81,8 @@ class Presolved:
     def subspace(self) -> Subspace:
         if not self.exact:
             return Subspace.whole(self.equations, self.variables)
-        return eliminate_linear(self.equations, self.exponents)
+        with stoppable(self.control):
+            return eliminate_linear(self.equations, self.exponents)
 
     @cached_property
     def stated_box(self) -> list[Range] | None:
@@ -74,8 +93,11 @@ class Presolved:
     @cached_property
     def ranges(self) -> Ranges:
         def rational(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-            return [p for p in polynomials if max(p.variables(), default=0) < self.variables]
+            return [p for p in watch(polynomials) if max(p.variables(), default=0) < self.variables]
 
         inequalities = [c.polynomial for c in self.conditions if c.relation != "!="]
         inequalities += weakened_bounds(self.system)
-        return derive_ranges(rational(self.given_equations), rational(inequalities), self.variables)
+        with stoppable(self.control):
+            return derive_ranges(
+                rational(self.given_equations), rational(inequalities), self.variables
+            )
