@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from operator import mul
 from typing import Any
 
@@ -24,11 +25,17 @@ class BallSystem:
         constants: Sequence[Constant | Enclosable] = (),
     ) -> None:
         self.equations, self.variables, self.constants = list(equations), variables, constants
-        self.height = max((p.height() for p in equations), default=0)
-        self.work = 1e-4 + 4e-7 * sum(len(m) + 1 for p in equations for m in p.terms)
         self._positions: dict[Monomial, int] = {(): 0}
         self._recipes: list[tuple[int, int, int]] = []
         self._precision = 0
+
+    @cached_property
+    def height(self) -> int:
+        return max((p.height() for p in self.equations), default=0)
+
+    @cached_property
+    def work(self) -> float:
+        return 1e-4 + 4e-7 * sum(len(p.terms) + sum(map(len, p.terms)) for p in self.equations)
 
     def _position(self, monomial: Monomial) -> int:
         """A monomial is an earlier one times a power of its last variable."""
@@ -71,7 +78,7 @@ class BallSystem:
         self._prepare()
         table = [arb(1)]
         for lower, variable, exponent in self._recipes:
-            table.append(table[lower] * _power(point[variable], exponent))
+            table.append(table[lower] * ball_power(point[variable], exponent))
         return table
 
     def values(self, point: Sequence[Any]) -> list[Any]:
@@ -102,11 +109,11 @@ def _without(monomial: Monomial, variable: int) -> Monomial:
     return monomial[:place] + monomial[place + 1 :]
 
 
-def _power(base: Any, exponent: int) -> Any:
+def ball_power(base: Any, exponent: int) -> Any:
     """By squaring: flint's own power is undefined on a ball that contains zero."""
     if exponent == 1:
         return base
-    half = _power(base, exponent // 2)
+    half = ball_power(base, exponent // 2)
     return half * half * base if exponent % 2 else half * half
 
 

@@ -37,9 +37,9 @@ class Enclosable(Protocol):
 
 def to_ball(value: Rational | float) -> Any:
     """A ball at the current precision around an exact number."""
-    from flint import arb, fmpq
+    import flint
 
-    return arb(fmpq(*value.as_integer_ratio()))
+    return flint.arb(flint.fmpq(*value.as_integer_ratio()))
 
 
 def midpoint(ball: Any) -> Fraction:
@@ -88,7 +88,8 @@ def coefficient_balls(
         while monomial and monomial[-1] >= variable_count:
             term *= balls[monomial[-1] - variable_count]
             monomial = monomial[:-1]
-        coefficients[monomial] = coefficients.get(monomial, 0) + term
+        if (earlier := coefficients.setdefault(monomial, term)) is not term:
+            coefficients[monomial] = earlier + term
     return coefficients
 
 

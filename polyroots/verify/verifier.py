@@ -22,6 +22,7 @@ from polyroots.errors import TooLargeError
 from polyroots.precision import working_precision
 from polyroots.verify import singular
 from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
+from polyroots.verify.residuals import Residuals
 from polyroots.verify.verified import Verified
 from polyroots.verify.zeros import has_one_root_at_most, rational_root, vanishes_at_root
 
@@ -48,6 +49,7 @@ class Verifier:
         self.units = np.ldexp(1.0, np.array(exponents, dtype=int))
         self.balls = BallSystem(equations, len(exponents), system.constants)
         self._others = BallSystem([], len(exponents))
+        self.backward_error = Residuals(self.balls, control)
         self._digit_bits = math.ceil((digits or 0) * math.log2(10)) + 2
         self.bits = max(_DOUBLE_BITS, self._digit_bits + 14)
         self.wants_digits = self.bits > _DOUBLE_BITS
@@ -241,11 +243,3 @@ class Verifier:
     @staticmethod
     def _accurate(root: Verified, bits: int) -> bool:
         return all(x == 0 or r * 2 ** (bits - 8) <= abs(x) for x, r in zip(root.centre, root.radii))
-
-    def backward_error(self, centre: Sequence[Fraction | float]) -> float:
-        """The largest |p(x)| / Σ|terms of p at x|, at the point rounded to doubles."""
-        with working_precision(2 * _DOUBLE_BITS):
-            point = [to_ball(float(x) if abs(float(x)) > 1e-300 else x) for x in centre]
-            sizes = self.balls.magnitudes([abs(x) for x in point])
-            pairs = zip(self.balls.values(point), sizes)
-            return max((float(abs(v.mid()) / s) for v, s in pairs if s > 0), default=0.0)
