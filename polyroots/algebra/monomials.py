@@ -14,6 +14,7 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 
 from polyroots.arrays import Indices, Vector
+from polyroots.stopping import check
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -94,6 +95,8 @@ def products(variables: int, left: int, right: int) -> Indices:
     terms = _rank_terms(variables, right + 1)
     position = np.full((variables + 1, count(variables, right)), count(variables, right + 1) - 1)
     for column, entries in enumerate(rows(variables, right).T):
+        if position.size > _LARGE_TABLE:
+            check()
         position -= terms[column][np.minimum(carried, entries)]
         carried = np.maximum(carried, entries)
     return position - terms[right][carried]

@@ -10,6 +10,9 @@ from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.arrays import Matrix, Vector
 from polyroots.sdp.face import Face
+from polyroots.stopping import check, long_call
+
+_LARGE = 1_000_000  # entries
 
 
 class MomentBlock:
@@ -30,17 +33,28 @@ class MomentBlock:
         self.weights = np.sqrt(squared_weights)
         self.table = monomials.products(variables, order, order)
         self.positions = self.table.ravel()
+        self._check_if_large()
         outer = np.outer(self.weights, self.weights).ravel()
         self.scales = np.sqrt(np.bincount(self.positions, outer * outer))
+        self._check_if_large()
         self.entries = outer / self.scales[self.positions]
         self.size = len(self.weights)
-        self.face = Face(self.size, self._kernel(equalities))
+        kernel = self._kernel(equalities)
+        rank = min(kernel.shape)
+        work = 6e-10 * kernel.size * rank + 1.5e-10 * self.size**2 * rank * (6 * rank > self.size)
+        self.face = long_call(work, Face, self.size, kernel)
+
+    def _check_if_large(self) -> None:
+        if len(self.positions) > _LARGE:
+            check()
 
     def lift(self, moments: Vector, out: Vector) -> None:
+        self._check_if_large()
         np.take(moments, self.positions, out=out, mode="clip")
         out *= self.entries
 
     def fold(self, matrix: Vector) -> Vector:
+        self._check_if_large()
         return np.bincount(self.positions, matrix * self.entries)
 
     def vector(self, point: Vector) -> Vector:

@@ -21,7 +21,7 @@ from polyroots.arrays import EPSILON, Matrix, Vector
 from polyroots.moments.blocks import MomentBlock
 from polyroots.moments.problem import BallSet
 from polyroots.moments.relaxation import Relaxation
-from polyroots.sdp.linalg import eigenvalues
+from polyroots.sdp.linalg import eigenvalues, is_definite, product
 
 _NULL = 1e-6
 _DIVERGED = 1e100
@@ -112,9 +112,9 @@ def _move_kernel_part(
 ) -> None:
     """Make `gram` equal `lowest` on the known kernel; the difference is a multiple of equations."""
     kernel, variables = block.face.kernel, block.variables
-    image = gram @ kernel
+    image = product(gram, kernel)
     half = image - 0.5 * kernel @ (kernel.T @ image + lowest * np.eye(kernel.shape[1]))
-    correction = kernel @ half.T
+    correction = product(kernel, half.T)
     gram -= correction + correction.T
     cofactors = 2 * (block.face.kernel_weights @ half.T) * block.weights
     start = 0
@@ -139,12 +139,9 @@ def proved_floor(gram: Matrix, estimate: float) -> float:
     for _ in range(20):
         shifted = gram.copy()
         shifted[np.diag_indices(size)] -= estimate - margin
-        try:
-            np.linalg.cholesky(shifted)
-        except np.linalg.LinAlgError:
-            margin *= 8
-            continue
-        return estimate - 2 * margin - (size + 4) * EPSILON * float(shifted.trace())
+        if is_definite(shifted):
+            return estimate - 2 * margin - (size + 4) * EPSILON * float(shifted.trace())
+        margin *= 8
     return -math.inf
 
 

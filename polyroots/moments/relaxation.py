@@ -30,8 +30,10 @@ from polyroots.sdp.gram import GramSolver, Rows
 from polyroots.sdp.linalg import eigenvalue_work
 from polyroots.sdp.pieces import Piece, Pieces
 from polyroots.sdp.program import Program
+from polyroots.stopping import long_call
 
 _BYTES_PER_ENTRY = 260  # tables, iterates, the accelerator's history and LAPACK's workspace
+_MEMORY_SHARE = 0.5
 _INTERIOR_MOMENTS = 1200
 _RANK_TOLERANCE = 1e-9
 _DENSE_ENTRIES = 20_000_000
@@ -45,13 +47,13 @@ def refuse_if_too_large(
     size = monomials.count(variables, order)
     entries = size**2 + (inequalities + 1) * monomials.count(variables, order - 1) ** 2
     needed, available = _BYTES_PER_ENTRY * entries * math.ceil(copies), memory_bytes()
-    if needed > 0.8 * available:
+    if needed > _MEMORY_SHARE * available:
         rows = f"{size:,}" if size < 10**15 else f"about 10^{math.log10(size):.0f}"
         memory = f"{needed / 2**30:,.1f}" if size < 10**15 else "far more than a million"
         raise TooLargeError(
             f"the relaxation of order {order} in {variables} variables has a matrix of {rows} rows"
-            f" and needs {memory} GB; this machine has {available / 2**30:.1f} GB."
-            " Try a lower order, fewer variables, or lower degrees"
+            f" and needs {memory} GB; this machine has {available / 2**30:.1f} GB,"
+            " of which it may have half. Try a lower order, fewer variables, or lower degrees"
         )
 
 
@@ -221,7 +223,10 @@ class Relaxation(MomentConstraints):
         rows, columns, values = self.row_entries()
         matrix = np.zeros((self.rows.count, len(self.inverse_scales)))
         matrix[rows, columns] = values
-        left, singular, right = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
+        work = 5e-10 * matrix.size * min(matrix.shape)
+        left, singular, right = long_call(
+            work, np.linalg.svd, matrix, len(matrix) < matrix.shape[1]
+        )
         rank = int(np.sum(singular > _RANK_TOLERANCE * singular[0]))
         origin = (self.row_rhs @ left[:, :rank] / singular[:rank]) @ right[:rank]
         if rank == len(right) or np.linalg.norm(matrix @ origin - self.row_rhs) > _RANK_TOLERANCE:

@@ -21,6 +21,7 @@ from polyroots.optimize.hierarchy import Hierarchy
 from polyroots.optimize.prepare import prepare_exact, radius_ball, unbounded_error, with_radius
 from polyroots.optimize.sparse_hierarchy import sparse_hierarchy
 from polyroots.results.optimum import Optimum
+from polyroots.stopping import stoppable
 
 _DENSE_AFTER_SPARSE = 0.1  # work of a dense iteration up to which it follows an open sparse one
 _USELESS = 10  # a relaxation's bound that is this many sizes of the objective below it
@@ -34,7 +35,8 @@ def optimize(
     """The result, and the verdict behind it, whose evidence a certificate holds."""
     run = _Run(problem, radius, settings, control)
     try:
-        run.gather_evidence()
+        with stoppable(control):
+            run.gather_evidence()
     except OutOfTime:
         return run.result("time limit")
     except KeyboardInterrupt:

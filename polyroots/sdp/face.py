@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from polyroots.arrays import Matrix
+from polyroots.sdp.linalg import product
 
 # A nearly dependent kernel vector is dropped: a larger face is always valid.
 _RANK_TOLERANCE = 1e-6
@@ -51,13 +52,13 @@ class Face:
         """Uᵀ M U for a symmetric M."""
         rank = self._rank
         if self._basis is not None:
-            return self._basis.T @ matrix @ self._basis
+            return product(product(self._basis.T, matrix), self._basis)
         if not rank:
             return matrix
-        image = matrix @ self._scaled
+        image = product(matrix, self._scaled)
         half = (image - 0.5 * self._reflectors @ (self._scaled.T @ image))[rank:]
         tail = self._reflectors[rank:]
-        result = np.hstack([half, tail]) @ -np.hstack([tail, half]).T
+        result = product(np.hstack([half, tail]), -np.hstack([tail, half]).T)
         result += matrix[rank:, rank:]
         return result
 
@@ -65,9 +66,9 @@ class Face:
         """U times the columns."""
         rank = self._rank
         if self._basis is not None:
-            return self._basis @ vectors
+            return product(self._basis, vectors)
         if not rank:
             return vectors
-        result = -self._scaled @ (self._reflectors[rank:].T @ vectors)
+        result = product(-self._scaled, product(self._reflectors[rank:].T, vectors))
         result[rank:] += vectors
         return result

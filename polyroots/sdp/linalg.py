@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import partial
 
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
 from polyroots.blas import single_thread
+from polyroots.stopping import check, long_call
 
 _PARTIAL_FROM = 64  # rows from which computing a few eigenpairs beats computing all
 _LANCZOS_FROM = 400
@@ -16,6 +18,7 @@ _LANCZOS_TOLERANCE = 1e-10
 _THREADS_MATTER_FROM = 16
 _THREADS_FROM = 700  # below this, waking BLAS threads costs more than they give
 _SCIPY_CHOLESKY_FROM = 300
+_FLOPS_AT_ONCE = 2e9
 
 
 def eigenvalue_work(size: int) -> float:
@@ -42,24 +45,54 @@ def top_eigenpairs(matrix: Matrix, count: int, single: bool = False) -> tuple[Ve
     if size < _PARTIAL_FROM:
         values, vectors = np.linalg.eigh(matrix)
         return values[::-1], vectors[:, ::-1]
-    from scipy.linalg import eigh
-
-    few = 5 * count < size
-    values, vectors = eigh(
-        matrix.astype(np.float32 if single else np.float64).T,
-        subset_by_index=(size - count, size - 1) if few else None,
-        driver="evr" if few else "evd",
-        overwrite_a=True,
-        check_finite=False,
-    )
+    few, own = 5 * count < size, matrix.astype(np.float32 if single else np.float64)
+    work = (1.2e-10 if few else 2.5e-10) * size**3 / (1 + single)
+    values, vectors = long_call(work, _eigenpairs, own.T, count if few else None)
     if few and len(values) < count:  # LAPACK may lose those of a cluster that the subset cuts
         return top_eigenpairs(matrix, size, single)
     return values[::-1].astype(np.float64), vectors[:, ::-1].astype(np.float64)
 
 
+def _eigenpairs(matrix: Matrix, count: int | None) -> tuple[Vector, Matrix]:
+    from scipy.linalg import eigh
+
+    return eigh(
+        matrix,
+        subset_by_index=None if count is None else (len(matrix) - count, len(matrix) - 1),
+        driver="evd" if count is None else "evr",
+        overwrite_a=True,
+        check_finite=False,
+    )
+
+
+def product(left: Matrix, right: Matrix) -> Matrix:
+    """A large one is made a few rows at a time, so that it can be stopped."""
+    if len(left) * right.size <= _FLOPS_AT_ONCE:
+        return left @ right
+    result = np.empty((len(left), right.shape[1]))
+    rows = max(16, int(_FLOPS_AT_ONCE / right.size))
+    for start in range(0, len(left), rows):
+        check()
+        np.matmul(left[start : start + rows], right, out=result[start : start + rows])
+    return result
+
+
+def is_definite(matrix: Matrix) -> bool:
+    """Whether a Cholesky factorization runs to its end."""
+    return long_call(2e-11 * len(matrix) ** 3, _has_cholesky_factor, matrix)
+
+
+def _has_cholesky_factor(matrix: Matrix) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 def eigenvalues(matrix: Matrix) -> Vector:
     """All of them, ascending."""
-    return np.linalg.eigvalsh(matrix)
+    return long_call(1.2e-10 * len(matrix) ** 3, np.linalg.eigvalsh, matrix)
 
 
 def largest_eigenvalue(matrix: Matrix) -> float:
@@ -76,9 +109,10 @@ def leading_eigenpair(matrix: Matrix, guess: Vector | None = None) -> tuple[floa
         spread = np.cos(np.arange(size) ** 2.0) / np.sqrt(size)
         start = spread if guess is None else guess + 0.01 * spread
         try:
-            values, vectors = eigsh(
-                matrix, 1, which="LA", v0=start, ncv=30, maxiter=20, tol=_LANCZOS_TOLERANCE
+            lanczos = partial(
+                eigsh, which="LA", v0=start, ncv=30, maxiter=20, tol=_LANCZOS_TOLERANCE
             )
+            values, vectors = long_call(5e-8 * size**2, lanczos, matrix, 1)
             return float(values[0]), vectors[:, 0]
         except ArpackError:
             pass  # a tight cluster at the top; the dense method does not mind one
@@ -94,5 +128,6 @@ def semidefinite_solver(gram: Matrix, ridge: float) -> Callable[[Vector], Vector
         return lambda rhs: inverse.T @ (inverse @ rhs)
     from scipy.linalg import blas, cholesky
 
-    factor = cholesky(gram.T, lower=True, overwrite_a=True, check_finite=False)
+    factorize = partial(cholesky, lower=True, overwrite_a=True, check_finite=False)
+    factor = long_call(1.5e-11 * len(gram) ** 3, factorize, gram.T)
     return lambda rhs: blas.dtrsv(factor, blas.dtrsv(factor, rhs, lower=1), lower=1, trans=1)

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import combinations
 
 from polyroots.moments.relaxation import iteration_work
+from polyroots.stopping import long_call, watch
 
 _FEWEST_VARIABLES = 8
 _WORTH_SPLITTING = 0.003  # work of a dense iteration
@@ -38,7 +39,7 @@ class CliqueTree:
         return [k for k in candidates if all(i in self.cliques[k] for i in variables)]
 
     def iteration_work(self, order: int) -> float:
-        return sum(iteration_work(len(clique), order) for clique in self.cliques) / 3
+        return sum(iteration_work(len(clique), order) for clique in watch(self.cliques, 256)) / 3
 
 
 def clique_tree(
@@ -49,7 +50,7 @@ def clique_tree(
     if variables < _FEWEST_VARIABLES or dense < _WORTH_SPLITTING:
         return None
     edges: set[tuple[int, int]] = set()
-    for coupling in couplings:
+    for coupling in watch(couplings, 256):
         if 2 * len(coupling) > variables:
             return None
         edges.update(combinations(sorted(coupling), 2))
@@ -61,10 +62,10 @@ def clique_tree(
     graph = nx.Graph()
     graph.add_nodes_from(range(variables))
     graph.add_edges_from(sorted(edges))
-    bags = treewidth_min_degree(graph)[1]
+    bags = long_call(2e-7 * variables**2 + 2e-5 * len(edges), treewidth_min_degree, graph)[1]
     root = min(bags, key=sorted)
     cliques, parents, place = [root], [-1], {root: 0}
-    for above, bag in nx.bfs_edges(bags, root):
+    for above, bag in watch(nx.bfs_edges(bags, root), 256):
         parent = place[bag] = place[above]
         if cliques[parent] <= bag:
             cliques[parent] = bag

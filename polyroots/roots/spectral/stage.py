@@ -8,6 +8,7 @@ from collections.abc import Callable
 from polyroots.roots.findings import Findings
 from polyroots.roots.resumable import Resumable
 from polyroots.roots.stage import Forecast
+from polyroots.stopping import stoppable
 
 _LOADING_WORK = 0.03
 _GUESS = 200  # times the work so far: it may yet show that there is no root
@@ -43,6 +44,10 @@ class SpectralStage(Resumable):
         return Forecast(math.inf if findings.roots else _GUESS * so_far, self._next_step, is_needed)
 
     def run(self) -> None:
+        with stoppable(self._control):
+            self._search()
+
+    def _search(self) -> None:
         from polyroots.roots.spectral.search import SpectralSearch
 
         search = SpectralSearch(self._findings)
