@@ -9,6 +9,7 @@ from typing import Any
 
 from polyroots.algebra.system import Problem
 from polyroots.api.common import MOST_ORDER, make_control
+from polyroots.api.stopped import STOPS, no_optimum_yet, raise_if_interrupted
 from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import values
@@ -121,9 +122,12 @@ def _optimize(
     if objective is None:
         raise InputError("there is no objective")
     if not isinstance(objective, arrays.ArrayPolynomial):
-        problem = read_objects(
-            () if constraints is None else constraints, names, objective, maximize
-        )
+        try:
+            statements = () if constraints is None else constraints
+            problem = read_objects(statements, names, objective, maximize, control)
+        except STOPS as stop:
+            raise_if_interrupted(result := no_optimum_yet(maximize, stop))
+            return result
         assert isinstance(problem, Problem)
         return run_problem(problem, reach, settings, control, certificate)
     listed = list(constraints) if isinstance(constraints, Iterable) else [constraints]

@@ -8,6 +8,7 @@ from typing import Any
 
 from polyroots.algebra.system import Condition, System
 from polyroots.api.common import MOST_ORDER, as_system, make_control
+from polyroots.api.stopped import STOPS, no_roots_yet, raise_if_interrupted
 from polyroots.cluster import connected
 from polyroots.control import Control, core_count
 from polyroots.errors import InputError
@@ -87,7 +88,11 @@ def find_real_roots(
     InputError, TooLargeError, Interrupted
     """
     control = make_control(time_limit)
-    system = system_from(equations, variables, control)
+    try:
+        system = system_from(equations, variables, control)
+    except STOPS as stop:
+        raise_if_interrupted(result := no_roots_yet(None, stop))
+        return result
     options = root_options(
         system,
         method=method,
@@ -106,7 +111,11 @@ def find_real_roots(
     if certificate is not None:
         check_target(certificate, force, "force=True")
     with connected(cluster, control) as client:
-        findings = begin(system, replace(options, client=client), control)
+        try:
+            findings = begin(system, replace(options, client=client), control)
+        except STOPS as stop:
+            raise_if_interrupted(result := no_roots_yet(system, stop))
+            return result
         result = solve(findings)
     if certificate is not None:
         from polyroots.certificates.roots import roots_certificate
@@ -128,7 +137,7 @@ def system_from(equations: Any, variables: Any, control: Control) -> System:
         return system_from(as_system(read_file(equations, control)), names, control)
     if isinstance(equations, str):
         return as_system(read_text(equations, None, names, control))
-    return as_system(read_objects(equations, names))
+    return as_system(read_objects(equations, names, control=control))
 
 
 def _reordered(system: System, names: list[str]) -> System:

@@ -20,7 +20,7 @@ def read_input(arguments: Namespace, control: Control) -> System | Problem:
     if (arguments.file is None) == (arguments.equation is None):
         raise InputError("give either a file (- for standard input) or equations with -e")
     if arguments.equation is not None:
-        return read_objects(arguments.equation, None)
+        return read_objects(arguments.equation, None, control=control)
     if arguments.file == "-":
         return read_bytes(sys.stdin.buffer.read(limits.FILE_BYTES + 1), "standard input", control)
     if arguments.file.startswith("db:"):

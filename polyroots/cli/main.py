@@ -12,6 +12,7 @@ from importlib import import_module
 from polyroots.cli import codes
 from polyroots.cli.arguments import parse_arguments
 from polyroots.cli.console import Console
+from polyroots.control import OutOfTime
 from polyroots.errors import InputError, PolyrootsError, TooLargeError
 
 
@@ -28,6 +29,8 @@ def main(arguments: Sequence[str]) -> int:
         return _fail(str(error), codes.BAD_INPUT)
     except TooLargeError as error:
         return _fail(str(error), codes.UNDECIDED)
+    except OutOfTime:
+        return _fail("stopped at the time limit, while reading the input", codes.UNDECIDED)
     except MemoryError:
         return _fail("out of memory", codes.UNDECIDED)
     except BrokenPipeError:

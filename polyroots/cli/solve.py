@@ -9,6 +9,7 @@ from dataclasses import replace
 from polyroots.algebra.system import System
 from polyroots.api.common import as_system, make_control
 from polyroots.api.solving import root_options
+from polyroots.api.stopped import STOPS, no_roots_yet
 from polyroots.cli import codes
 from polyroots.cli.arguments import assignments
 from polyroots.cli.console import Console
@@ -33,20 +34,28 @@ _WRITERS: dict[str, Callable[[Roots], str]] = {
 
 def main(arguments: Namespace, console: Console) -> int:
     control = make_control(arguments.time_limit, console)
-    system = as_system(read_input(arguments, control))
-    if arguments.format == "phc":
-        phc_system(system)  # it may be refused, and then no work should be lost
-    options = solve_options(system, arguments)
-    with connected(arguments.cluster, control) as client:
-        findings = begin(system, replace(options, client=client), control)
-        try:
+    system = findings = None
+    try:
+        system = as_system(read_input(arguments, control))
+        if arguments.format == "phc":
+            phc_system(system)  # it may be refused, and then no work should be lost
+        options = solve_options(system, arguments)
+        with connected(arguments.cluster, control) as client:
+            findings = begin(system, replace(options, client=client), control)
             result = solve(findings)
-        except Interrupted as interruption:
-            result = interruption.result
+    except Interrupted as interruption:
+        result = interruption.result
+    except STOPS as stop:
+        if findings is not None:
+            raise
+        result = no_roots_yet(system, stop)
     console.clear()
-    write_output(_WRITERS[arguments.format](result), arguments)
+    if system is not None or arguments.format != "phc":
+        write_output(_WRITERS[arguments.format](result), arguments)
     if arguments.format in ("csv", "phc") or arguments.output is not None:
         console("closing", closing_line(result))
+    if findings is None:
+        return codes.INTERRUPTED if result.stopped == "interrupt" else codes.UNDECIDED
     if arguments.certificate is not None:
         from polyroots.certificates.roots import roots_certificate
 

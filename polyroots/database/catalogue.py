@@ -36,11 +36,11 @@ def checked_name(name: object) -> str:
     return name
 
 
-def _as_system(text: str) -> str | None:
+def _as_system(text: str, control: Control) -> str | None:
     """The text, if it is a whole system. An error page or a cut-off file is not."""
     for candidate in filter(count_line, pages.system_texts(text)):
-        with suppress(InputError):
-            read_text(candidate, None, None, Control())
+        with suppress(InputError), control.muted():
+            read_text(candidate, None, None, control)
             return candidate
     return None
 
@@ -75,7 +75,9 @@ class Catalogue:
 
     def system_bytes(self, name: str, refresh: bool = False) -> bytes:
         try:
-            return self._obtain(checked_name(name), _as_system, refresh).encode()
+            return self._obtain(
+                checked_name(name), lambda text: _as_system(text, self._control), refresh
+            ).encode()
         except _Unknown:
             raise InputError(
                 f"the database has no system '{name}'{self._suggestion(name)}"
@@ -111,7 +113,7 @@ class Catalogue:
             url = name.join(source.rsplit("{}", 1))
             self._control.tell("progress", f"downloading {name}")
             try:
-                text = accept(with_plain_line_ends(decode(download(url), url)[0]))
+                text = accept(with_plain_line_ends(decode(download(url, self._control), url)[0]))
             except (DownloadError, InputError) as error:
                 problems.append(str(error))
                 absent += isinstance(error, Absent)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -9,7 +10,9 @@ from email.utils import parsedate_to_datetime
 import requests
 from urllib3.exceptions import HTTPError
 
+from polyroots.control import Control
 from polyroots.errors import DownloadError
+from polyroots.stopping import awaited
 
 ATTEMPTS = 3
 CONNECT_SECONDS, READ_SECONDS, TOTAL_SECONDS = 10.0, 20.0, 120.0
@@ -23,7 +26,16 @@ class Absent(DownloadError):
     """The server has no such file."""
 
 
-def download(url: str) -> bytes:
+def download(url: str, control: Control) -> bytes:
+    """In a thread, since neither a pause nor a silent server may hold up a time limit."""
+    abandoned = threading.Event()
+    try:
+        return awaited(lambda: _try_repeatedly(url, abandoned), control)
+    finally:
+        abandoned.set()
+
+
+def _try_repeatedly(url: str, abandoned: threading.Event) -> bytes:
     for attempt in range(ATTEMPTS):
         pause = FIRST_PAUSE * 2**attempt
         try:
@@ -31,7 +43,7 @@ def download(url: str) -> bytes:
                 url, timeout=(CONNECT_SECONDS, READ_SECONDS), stream=True
             ) as response:
                 if response.status_code == 200:
-                    return _body(response, url)
+                    return _body(response, url, abandoned)
                 problem = f"the server answered {response.status_code}"
                 if response.status_code in _ABSENT:
                     raise Absent(f"{url}: {problem}")
@@ -50,13 +62,15 @@ def download(url: str) -> bytes:
             break
         if attempt + 1 < ATTEMPTS:
             time.sleep(pause)
+        if abandoned.is_set():
+            break
     raise DownloadError(f"{url}: {problem}")
 
 
-def _body(response: requests.Response, url: str) -> bytes:
+def _body(response: requests.Response, url: str, abandoned: threading.Event) -> bytes:
     """Read in pieces as they arrive, so that neither a flood nor a trickle can go on for ever."""
     body, deadline = bytearray(), time.monotonic() + TOTAL_SECONDS
-    while piece := response.raw.read1(1 << 16, decode_content=True):
+    while not abandoned.is_set() and (piece := response.raw.read1(1 << 16, decode_content=True)):
         body += piece
         if len(body) > MOST_BYTES:
             raise DownloadError(f"{url}: the file is larger than {MOST_BYTES >> 20} MB, the limit")

@@ -1,0 +1,103 @@
+"""Every long step can be stopped."""
+
+import json
+import os
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import numpy as np
+import pytest
+
+from polyroots import find_real_roots, minimize, stopping
+from polyroots.algebra.linear import eliminate_linear
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.cli.main import main
+from polyroots.control import Control, OutOfTime
+from polyroots.database.download import download
+from polyroots.formats.reading import read_text
+from polyroots.formats.tables import read_table
+from polyroots.sdp.linalg import eigenvalues, product, top_eigenpairs
+
+LONG_SUM = " + ".join(f"{k}*x{k % 50}*y{k // 50}" for k in range(1, 5000))
+
+
+def stopped():
+    return Control(stop=(1,))
+
+
+def read(text):
+    return read_text(text, None, None, Control())
+
+
+@pytest.mark.parametrize(
+    "text", [LONG_SUM, f"1\n{LONG_SUM};", "(x + y + z + 1)^30", "x = y\n" * 3000], ids=range(4)
+)
+def test_reading_stops(text):
+    with pytest.raises(OutOfTime):
+        read_text(text, None, None, stopped())
+
+
+def test_a_run_stopped_in_reading_says_so(tmp_path, capsys):
+    assert find_real_roots(LONG_SUM, time_limit=1e-9).stopped == "time limit"
+    assert minimize(LONG_SUM, [], time_limit=1e-9).stopped == "time limit"
+    (tmp_path / "long.txt").write_text(LONG_SUM)
+    assert main(["solve", str(tmp_path / "long.txt"), "--json", "--time-limit", "1e-9"]) == 3
+    record = json.loads(capsys.readouterr().out)
+    assert (record["stopped"], record["completeness"]) == ("time limit", "partial")
+
+
+def test_reading_a_table_stops(tmp_path):
+    (tmp_path / "rows.csv").write_text("a\n" + "1\n" * 2000)
+    with pytest.raises(OutOfTime):
+        read_table(tmp_path / "rows.csv", ["a"], None, stopped())
+
+
+def test_presolve_stops():
+    system = read("\n".join(f"x{i + 1} - x{i} = 1" for i in range(200)))
+    result = find_real_roots(system, time_limit=1e-9)
+    assert (result.stopped, result.variables) == ("time limit", system.variables)
+
+
+def test_long_calls_give_what_short_ones_give(monkeypatch):
+    monkeypatch.setattr(stopping, "LONG", 1e-12)
+    matrix = np.cov(np.random.default_rng(0).normal(size=(70, 90)))
+    point = list(range(12))
+    rows = [Polynomial({(i,): (i + 1) ** k for i in point}) for k in point]
+    rows = [row - row(point) for row in rows]
+    with stopping.stoppable(Control()):
+        assert stopping.long_call(1.0, os.getpid) != os.getpid()
+        assert np.allclose(eigenvalues(matrix), np.linalg.eigvalsh(matrix))
+        assert np.allclose(top_eigenpairs(matrix, 2)[0], np.linalg.eigvalsh(matrix)[:-3:-1])
+        assert [p.constant_term for p in eliminate_linear(rows, [0] * 12).images] == point
+        with pytest.raises(ValueError, match="invalid literal"):
+            stopping.long_call(1.0, int, "x")
+
+
+def test_a_product_in_parts(monkeypatch):
+    monkeypatch.setattr("polyroots.sdp.linalg._FLOPS_AT_ONCE", 1)
+    matrix = np.random.default_rng(0).normal(size=(40, 40))
+    assert np.allclose(product(matrix, matrix), matrix @ matrix)
+    with stopping.stoppable(stopped()), pytest.raises(OutOfTime):
+        product(matrix, matrix)
+
+
+def test_a_long_call_stops():
+    with stopping.stoppable(Control(0.2)), pytest.raises(OutOfTime):
+        stopping.long_call(600.0, time.sleep, 600)
+
+
+def test_a_download_stops_while_it_waits():
+    stop = [0]
+
+    class Busy(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(503)
+            self.send_header("Retry-After", "25")
+            self.end_headers()
+            stop[0] = 1
+
+    with HTTPServer(("127.0.0.1", 0), Busy) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        with pytest.raises(OutOfTime):
+            download(f"http://127.0.0.1:{server.server_port}/x", Control(stop=stop))
