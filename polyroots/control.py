@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager, suppress
@@ -68,10 +69,11 @@ class Control:
     def counting_on(self, clock: Clock) -> Iterator[None]:
         """What is counted there is then added to the present clock too."""
         outer, self.clock, before = self.clock, clock, clock.work
+        earlier, TURN.control = TURN.control, self
         try:
             yield
         finally:
-            self.clock = outer
+            self.clock, TURN.control = outer, earlier
             outer.work += clock.work - before
 
     def seconds_left(self) -> float:
@@ -137,6 +139,15 @@ class Control:
     def tell(self, level: Level, message: str) -> None:
         if self._listener is not None and not self.clock.muted:
             self._listener(level, message)
+
+
+class _Turn(threading.local):
+    """The control of the stage that has its turn in this thread."""
+
+    control: Control | None = None
+
+
+TURN = _Turn()
 
 
 def failure_notice(part: str, error: Exception) -> str:

@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from polyroots.control import Control
+from polyroots.control import TURN, Control
 
 _Result = TypeVar("_Result")
 
@@ -71,7 +71,7 @@ _SCOPE: ContextVar[_Scope | None] = ContextVar("scope", default=None)
 
 @contextmanager
 def stoppable(control: Control) -> Iterator[None]:
-    """Within this, `check`, `watch` and `long_call` heed the control's deadline."""
+    """Within this, `check`, `spend`, `watch` and `long_call` go to this control."""
     if (outer := _SCOPE.get()) is not None and outer.control is control:
         yield
         return
@@ -84,13 +84,23 @@ def stoppable(control: Control) -> Iterator[None]:
         scope.close()
 
 
+def _control() -> Control | None:
+    """`check` and `watch` also work in any stage's turn."""
+    return TURN.control if (scope := _SCOPE.get()) is None else scope.control
+
+
 def check() -> None:
+    if (control := _control()) is not None:
+        control.check()
+
+
+def spend(work: float) -> None:
     if (scope := _SCOPE.get()) is not None:
-        scope.control.check()
+        scope.control.spend(work)
 
 
 def watch(items: Iterable[_Result], every: int = 16) -> Iterable[_Result]:
-    return items if (scope := _SCOPE.get()) is None else scope.control.watch(items, every)
+    return items if (control := _control()) is None else control.watch(items, every)
 
 
 def long_call(work: float, function: Callable[..., _Result], *arguments: Any) -> _Result:

@@ -13,7 +13,7 @@ from polyroots import find_real_roots, minimize, stopping
 from polyroots.algebra.linear import eliminate_linear
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.cli.main import main
-from polyroots.control import Control, OutOfTime
+from polyroots.control import Clock, Control, OutOfTime
 from polyroots.database.download import download
 from polyroots.formats.reading import read_text
 from polyroots.formats.tables import read_table
@@ -57,6 +57,13 @@ def test_presolve_stops():
     system = read("\n".join(f"x{i + 1} - x{i} = 1" for i in range(200)))
     result = find_real_roots(system, time_limit=1e-9)
     assert (result.stopped, result.variables) == ("time limit", system.variables)
+
+
+def test_algebra_stops_in_any_stages_turn():
+    polynomial = read(LONG_SUM).equations[0]
+    with stopped().counting_on(Clock()), pytest.raises(OutOfTime):
+        polynomial.gradient()
+    assert polynomial.gradient()
 
 
 def test_long_calls_give_what_short_ones_give(monkeypatch):

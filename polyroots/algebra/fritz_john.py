@@ -8,6 +8,9 @@ from fractions import Fraction
 from polyroots.algebra.distance import Distance
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.system import System
+from polyroots.stopping import watch
+
+_MANY_TERMS = 10_000
 
 
 def fritz_john_system(
@@ -23,11 +26,12 @@ def fritz_john_system(
     renamed = [p.renamed(moved) for p in equations]
     multipliers = [Polynomial.variable(count + k) for k in range(added)]
     gradients = [p.gradient() for p in (distance.polynomial * Fraction(1, 2), *renamed)]
+    is_large = sum(len(p.terms) for p in equations) > _MANY_TERMS
     dependence = (
         Polynomial.sum(
             m * gradient[i] for m, gradient in zip(multipliers, gradients) if i in gradient
         )
-        for i in range(count)
+        for i in watch(range(count), 1 if is_large else count)
     )
     unit_length = Polynomial.sum(m * m for m in multipliers) - 1
     names = tuple(map(str, range(count + added)))

@@ -173,7 +173,7 @@ class Polynomial:
     def gradient(self) -> dict[int, Polynomial]:
         """The partial derivatives that are not zero."""
         parts: dict[int, dict[Monomial, Rational]] = {}
-        for monomial, coefficient in self.terms.items():
+        for monomial, coefficient in watch(self.terms.items(), _CHECK_EVERY):
             place = 0
             for variable, exponent in powers(monomial):
                 lowered = monomial[:place] + monomial[place + 1 :]
@@ -183,9 +183,8 @@ class Polynomial:
 
     def renamed(self, index: Mapping[int, int] | Sequence[int]) -> Polynomial:
         """The polynomial with variable `i` replaced by variable `index[i]`."""
-        return Polynomial.collect(
-            (tuple(sorted(index[i] for i in m)), c) for m, c in self.terms.items()
-        )
+        terms = watch(self.terms.items(), _CHECK_EVERY)
+        return Polynomial.collect((tuple(sorted(map(index.__getitem__, m))), c) for m, c in terms)
 
     def substitute(self, images: Mapping[int, Polynomial]) -> Polynomial:
         """The polynomial with each variable in `images` replaced, all at once."""

@@ -21,6 +21,7 @@ _RANGE_BITS = 1000
 _FARTHEST = Fraction(2**_RANGE_BITS)
 _LEAST = -_FARTHEST
 _PASSES = 4
+_HIGH_DEGREE = 100  # from here on one exact power takes long
 _CHECK_EVERY = 1000  # terms
 EXACT_INVERSE_UP_TO = 60
 
@@ -106,6 +107,8 @@ def root_above(value: Rational, index: int) -> Fraction:
         return Fraction(0)
     whole, rest = divmod(log2_magnitude(value) / index, 1)
     root = Fraction(2**rest) * Fraction(2) ** int(whole)
+    if index > _HIGH_DEGREE:
+        check()
     while root**index < value:
         root = round_up(root * (1 + Fraction(1, 2**_BITS)))
     return root
@@ -331,6 +334,8 @@ class _Propagation:
         low: Rational | float = coefficient
         high: Rational | float = coefficient
         for variable, exponent in factors:
+            if exponent > _HIGH_DEGREE:
+                check()
             left, right = self.low[variable], self.high[variable]
             ends = [
                 (-math.inf if left is None else left) ** exponent,
@@ -348,7 +353,7 @@ class _Propagation:
             return None if end is None else end * group[1]
         tops = [self._term_maximum([(variable, e)], c) for e, c in group.items()]
         known = [top for top in tops if top is not None]
-        options = [sum(known, Fraction(0))] if len(known) == len(tops) else []
+        options = [sum(watch(known), Fraction(0))] if len(known) == len(tops) else []
         degree = max(group)
         if degree % 2 == 0 and group[degree] < 0:
             if degree == 2:
@@ -357,7 +362,7 @@ class _Propagation:
                 reach = _root_bound(group, 0)
                 options.append(
                     sum(
-                        (magnitude(c) * reach**e for e, c in group.items() if e < degree),
+                        (magnitude(c) * reach**e for e, c in watch(group.items()) if e < degree),
                         Fraction(0),
                     )
                 )

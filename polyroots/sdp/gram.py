@@ -11,11 +11,13 @@ import numpy as np
 
 from polyroots.arrays import Vector
 from polyroots.sdp.linalg import semidefinite_solver
+from polyroots.stopping import check
 
 _RIDGE = 1e-11
 _DENSE_ROWS = 9000
 _ALWAYS_FACTOR_WORK = 2e-2
 _GRADIENT_STEPS = 200
+_LARGE_PRODUCT = 1e-3  # work; smaller programs finish the iteration, and so give a bound
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,8 @@ class GramSolver:
         square, steps = float(residual @ residual), 0
         goal = max(min(accuracy, 0.3 * math.sqrt(square)), 1e-14) ** 2
         while square > goal and steps < _GRADIENT_STEPS:
+            if rows.product_work > _LARGE_PRODUCT:
+                check()
             product = rows.apply(rows.adjoint(direction)) + _RIDGE * direction
             length = square / float(direction @ product)
             change += length * direction

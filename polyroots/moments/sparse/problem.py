@@ -19,6 +19,7 @@ from polyroots.moments.chart import Chart, Constants, translated
 from polyroots.moments.homogenizer import Source
 from polyroots.moments.problem import BallSet, Scale
 from polyroots.moments.sparse.cliques import CliqueTree
+from polyroots.stopping import watch
 
 _SAME_BALL = 1e-9
 _LARGEST_BITS = 400
@@ -71,8 +72,10 @@ class SparseSet:
         self.scales *= 1 + 1e-15
         self.parts = [BallSet(len(c), squared_radius=float(len(c))) for c in tree.cliques]
         self.sources = [CliqueSources() for _ in tree.cliques]
-        self.equalities = [local for h in equations if (local := self._place(h, True))]
-        self.inequalities = [local for g in inequalities if (local := self._place(g, False))]
+        self.equalities = [local for h in watch(equations, 64) if (local := self._place(h, True))]
+        self.inequalities = [
+            local for g in watch(inequalities, 64) if (local := self._place(g, False))
+        ]
 
     def to_space(self, points: Matrix) -> Matrix:
         return self.offset + points * self.scales
@@ -136,7 +139,9 @@ class SparseSet:
         offset = rounded_with_error(level, self.variables, self._constants)[0].constant_term
         shares[0][()] = centred.constant_term - offset
         origin = np.zeros(self.variables)
-        pulled = [self._pull(Polynomial(share), k, origin) for k, share in enumerate(shares)]
+        pulled = [
+            self._pull(Polynomial(share), k, origin) for k, share in watch(enumerate(shares), 64)
+        ]
         top = max((shift for part, shift in pulled if part.norm), default=0)
         summands = [
             part.times(math.ldexp(1.0, shift - top) if part.norm else 1.0) for part, shift in pulled

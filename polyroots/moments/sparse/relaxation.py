@@ -45,7 +45,7 @@ class SparseRelaxation(MomentConstraints):
         )
         built: dict[tuple[Any, ...], Relaxation] = {}  # equal cliques share one
         self.parts: list[Relaxation] = []
-        for part in feasible.parts:
+        for part in control.watch(feasible.parts, 256):
             if (key := _identity(part)) not in built:
                 built[key] = Relaxation(part, order)
                 control.spend(4 * built[key].iteration_work)
@@ -88,7 +88,7 @@ class SparseRelaxation(MomentConstraints):
             for part, row, column in zip(self.parts, self._first_rows, self._first_moments)
         ]
         links = [np.zeros((2, 0), np.intp)]
-        for child, parent in enumerate(tree.parents[1:], 1):
+        for child, parent in self._control.watch(enumerate(tree.parents[1:], 1), 256):
             if shared := sorted(set(tree.cliques[child]) & set(tree.cliques[parent])):
                 links.append(np.array([self._shared_moments(k, shared) for k in (child, parent)]))
         self._links = np.hstack(links)
