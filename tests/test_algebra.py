@@ -13,7 +13,7 @@ from polyroots.algebra.floating import FloatSystem
 from polyroots.algebra.linear import eliminate_linear, independent
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import derive_ranges
-from polyroots.algebra.real_roots import isolating_intervals, narrowed
+from polyroots.algebra.real_roots import real_roots
 from polyroots.algebra.scaling import scale_exponents
 
 X = sympy.symbols("x y z")
@@ -149,7 +149,6 @@ def test_real_root_isolation_agrees_with_arb(seed):
             expected = sorted(
                 (t.real for t, _ in factor.complex_roots() if t.imag == 0), key=arb.mid
             )
-            found = [narrowed(factor, own, 200) for own in isolating_intervals(factor)]
-            for (low, high), root in zip(found, expected, strict=True):
-                assert arb(low).union(arb(high)).overlaps(root)
-                assert (high - low) * 2**200 <= abs(low)
+            found = [root.ball(200) for root in real_roots(factor)]
+            for ball, root in zip(found, expected, strict=True):
+                assert ball.overlaps(root) and ball.rel_accuracy_bits() >= 198

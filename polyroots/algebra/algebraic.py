@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from flint import arb, arb_poly, fmpq, fmpq_poly, nmod_poly
+from flint import arb, fmpq, fmpq_poly, nmod_poly
 
+from polyroots.algebra.evaluation import Evaluator
 from polyroots.algebra.polynomial import Monomial, Polynomial
-from polyroots.algebra.real_roots import Interval, isolating_intervals, narrowed
+from polyroots.algebra.real_roots import RealRoot, real_roots
 from polyroots.precision import working_precision
 
 _PRIME = 2**61 - 1
@@ -29,6 +30,8 @@ class Conjugates:
 
     A `denominator`(t) divides each coordinate. It keeps the coefficients of a large set short
     (Rouillier 1999). `same_points` needs sets that are `expanded`.
+
+    Those of `univariate_parts` are only square-free, and serve for the signs of its conditions.
     """
 
     minimal: fmpq_poly
@@ -73,6 +76,12 @@ class Conjugates:
         if self.denominator is not None:
             cleared = self._cleared(polynomial)
             return fmpq_poly(0) if self.is_zero(cleared) else cleared
+        if list(self.coordinates) == [fmpq_poly([0, 1])]:
+            dense = [fmpq(0)] * (polynomial.degree + 1)
+            for monomial, c in polynomial.terms.items():
+                dense[len(monomial)] = fmpq(c.numerator, c.denominator)
+            own = fmpq_poly(dense)  # reducing it would lengthen the coefficients
+            return fmpq_poly(0) if self.is_zero(own) else own
         terms = polynomial.terms.items()
         parts = (self._product(m) * fmpq(c.numerator, c.denominator) for m, c in terms)
         return sum(parts, fmpq_poly(0))
@@ -115,26 +124,26 @@ class Conjugates:
             return [[*(x / below for x in row[:count]), *row[count:]] for below, *row in rows]
 
     @cached_property
-    def _intervals(self) -> list[Interval]:
-        """They are narrowed in place, so that a higher precision goes on from the last."""
-        return isolating_intervals(self.minimal.numer())
+    def _roots(self) -> Sequence[RealRoot]:
+        return real_roots(self.minimal.numer())
 
     def real_values(self, polynomials: Sequence[fmpq_poly], bits: int) -> list[list[arb]]:
         """For each real point, in rising t, balls right to `bits` bits; a zero is exactly zero."""
-        minimal, precision = self.minimal.numer(), bits + 32
-        while True:
-            self._intervals[:] = [narrowed(minimal, own, precision) for own in self._intervals]
-            with working_precision(precision):
-                roots = [arb(low).union(arb(high)) for low, high in self._intervals]
-                balls = [arb_poly([arb(c) for c in p.coeffs()]) for p in polynomials]
-                rows = [[ball(t) for ball in balls] for t in roots]
-            if all(
-                p == 0 or v.rel_accuracy_bits() >= bits
-                for row in rows
-                for p, v in zip(polynomials, row)
-            ):
-                return rows
-            precision *= 2
+        if self.minimal.degree() == 1:
+            with working_precision(bits + 32):
+                return [[arb(p(-self.minimal[0] / self.minimal[1])) for p in polynomials]]
+        quotients = [(Evaluator(p.numer().coeffs()), p.denom()) for p in polynomials]
+        rows: list[list[arb]] = []
+        precision = bits + 32
+        while len(rows) < len(self._roots):
+            t = self._roots[len(rows)].ball(precision)
+            tops = [top(t, precision) for top, _ in quotients]
+            if all(p == 0 or v.rel_accuracy_bits() > bits + 1 for p, v in zip(polynomials, tops)):
+                with working_precision(precision):
+                    rows.append([v / bottom for v, (_, bottom) in zip(tops, quotients)])
+            else:
+                precision *= 2
+        return rows
 
 
 @dataclass(frozen=True)

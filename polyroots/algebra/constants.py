@@ -44,7 +44,8 @@ def to_ball(value: Rational | float) -> Any:
 
 def midpoint(ball: Any) -> Fraction:
     mantissa, exponent = ball.mid().man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+    shift = int(exponent)
+    return Fraction(int(mantissa) << max(shift, 0), 1 << max(-shift, 0))
 
 
 def ball_value(polynomial: Polynomial, point: Sequence[Any]) -> Any:
