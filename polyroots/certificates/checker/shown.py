@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -60,11 +61,18 @@ def match(
     """The point in each listed box, and the points that may be wanted but have no box."""
     found: dict[int, RealPoint] = {}
     rough = [[float(x) for x in box.centre] for box in boxes]
-    left = []
+    order = sorted(range(len(boxes)), key=lambda k: rough[k][0])
+    firsts, left = [rough[k][0] for k in order], []
     for point in (point for point in points if point.wanted is not False):
         place = [float(ball) for ball in point.balls]
+        reach = 2e-6 * (1 + math.hypot(*place))
+        nearby = order[
+            bisect_left(firsts, place[0] - reach) : bisect_right(firsts, place[0] + reach)
+        ]
         close = (
-            k for k, x in enumerate(rough) if math.dist(x, place) <= 1e-6 * (1 + math.hypot(*x))
+            k
+            for k in sorted(nearby)
+            if math.dist(rough[k], place) <= 1e-6 * (1 + math.hypot(*rough[k]))
         )
         with working_precision(max((ball.bits() for ball in point.balls), default=0) + _PRECISION):
             homes = [k for k in close if k not in found and boxes[k].meets(point.balls)]
