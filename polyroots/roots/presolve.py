@@ -31,7 +31,7 @@ class Presolved:
         """Given `exponents`, the system is like one whose equations were independent."""
         self.system, self.variables = system, len(system.variables)
         self.exact = not system.constants
-        self._known_exponents = exponents
+        self._known_exponents, self._is_automatic = exponents, options.method == "auto"
         self.control = Control()  # `Findings` puts the run's own here, before anything is derived
         self.ball: Polynomial | None = None
         if options.radius is not None:
@@ -92,8 +92,14 @@ class Presolved:
 
     @cached_property
     def ranges(self) -> Ranges:
+        # In one variable, isolating the roots costs less than bounding them.
+        is_isolated = (
+            self._is_automatic and self.exact and self.variables == 1 <= len(self.equations)
+        )
+
         def rational(polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-            return [p for p in watch(polynomials) if max(p.variables(), default=0) < self.variables]
+            cheap = (p for p in watch(polynomials) if not is_isolated or p.degree <= 2)
+            return [p for p in cheap if max(p.variables(), default=0) < self.variables]
 
         inequalities = [c.polynomial for c in self.conditions if c.relation != "!="]
         inequalities += weakened_bounds(self.system)

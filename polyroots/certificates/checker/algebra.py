@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,6 +17,7 @@ from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rational_form import RationalForm, fails
 from polyroots.algebra.rings import Ring
+from polyroots.algebra.univariate import univariate_parts
 from polyroots.certificates.checker.points import Box, Points, RealPoint
 from polyroots.certificates.checker.report import Refuted, Unproved
 from polyroots.certificates.checker.shown import Shown
@@ -41,12 +43,37 @@ def rational_form(points: Points) -> RationalForm:
 
 def replay_finite(points: Points, proof: Any, boxes: Sequence[Box]) -> Shown:
     form = rational_form(points)
-    parts = read_parts(proof, form.size, form.equations)
-    with ring_of(form.size) as ring:
-        require_no_other(Ideal(ring, map(ring.from_exact, form.equations)), parts, proof)
+    if form.size == 1 and any(form.equations):
+        parts = _parts_in_one_variable(form, proof)
+    else:
+        parts = read_parts(proof, form.size, form.equations)
+        with ring_of(form.size) as ring:
+            require_no_other(Ideal(ring, map(ring.from_exact, form.equations)), parts, proof)
     count = sum(part.minimal.degree() for part in parts)
     found = [own_point(points, point) for point in real_points(form, parts, bits_for(boxes))]
     return Shown(found, f"exact algebra finds {count} complex roots")
+
+
+def _parts_in_one_variable(form: RationalForm, record: Any) -> list[Conjugates]:
+    """They are found anew. The record may group the same roots in another way."""
+    parts = univariate_parts(form.equations, [c.polynomial for c in form.conditions])
+    stated = [_univariate(own["minimal"]) for own in record["parts"]]
+    for minimal, own in zip(stated, record["parts"]):
+        is_parameter = minimal != 0 and [*map(_univariate, own["coordinates"])] == [
+            fmpq_poly([0, 1]) % minimal
+        ]
+        if not is_parameter or read_numbers(record["form"], 1) != [1]:
+            raise Refuted("the linear form does not tell the roots apart")
+    found, listed = (
+        math.prod(own, start=fmpq_poly(1)) for own in ([p.minimal for p in parts], stated)
+    )
+    if found.degree() != listed.degree():
+        raise Refuted(
+            f"there are {found.degree()} complex roots, and the proof has {listed.degree()}"
+        )
+    if found / found.leading_coefficient() != listed / listed.leading_coefficient():
+        raise Refuted("an algebraic point does not solve the equations")
+    return parts
 
 
 def bits_for(boxes: Sequence[Box]) -> int:
@@ -126,12 +153,9 @@ def require_no_other(ideal: Ideal, parts: Sequence[Conjugates], record: Any) -> 
         ideal = Ideal(ring, [*more, *ideal.basis])
     if len(ideal.staircase(listed) or ()) != listed:
         ideal = Ideal(ring, ideal.basis, proved=True)
-    if ring.size == 1 and not ideal.is_everything:
-        distinct = sum(int(f.total_degree()) for f, _ in ideal.basis[0].factor_squarefree()[1])
-    elif (staircase := ideal.staircase()) is None:
+    if (staircase := ideal.staircase()) is None:
         raise GaveUp
-    else:
-        distinct = listed if len(staircase) == listed else _trace_rank(ideal, staircase)
+    distinct = listed if len(staircase) == listed else _trace_rank(ideal, staircase)
     if distinct != listed:
         raise Refuted(f"there are {distinct} complex roots, and the proof has {listed}")
 

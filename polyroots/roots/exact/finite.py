@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import islice
 
 import numpy as np
-from flint import fmpq, fmpq_poly, fmpz_mpoly, nmod_poly
+from flint import fmpq, fmpq_poly, nmod_poly
 
 from polyroots.algebra.algebraic import Conjugates, FiniteSet
 from polyroots.algebra.budgets import GaveUp
@@ -25,24 +25,11 @@ _FORMS = 14
 _MOST_EXPANDED = 8  # conjugates that are written with no denominator
 
 
-def solve_univariate(ring: Ring, polynomial: fmpz_mpoly) -> FiniteSet:
-    coefficients = [0] * (int(polynomial.total_degree()) + 1)
-    for exponents, coefficient in polynomial.to_dict().items():
-        coefficients[exponents[0]] = int(coefficient)
-    ring.require(1e-3 + 4e-6 * len(coefficients) ** 2)
-    factors = fmpq_poly(coefficients).factor()[1]
-    return FiniteSet(
-        [1], [Conjugates(f, [fmpq_poly([0, 1]) % f], count, [1]) for f, count in factors]
-    )
-
-
 def solve_finite(ideal: Ideal, dependent: int = 0) -> FiniteSet:
     """The last `dependent` variables are functions of the others, and stay out of the form."""
     ring = ideal.ring
     if ideal.is_everything:
         return FiniteSet([0] * ring.size, [])
-    if ring.size == 1:
-        return solve_univariate(ring, ideal.basis[0])
     if (staircase := ideal.staircase()) is None:
         raise GaveUp
     nilpotent = _radical(ideal, len(staircase)) if len(staircase) > 1 else []

@@ -8,15 +8,18 @@ from fractions import Fraction
 
 import numpy as np
 
+from polyroots.algebra.algebraic import FiniteSet
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.rational_form import RationalForm, fails
 from polyroots.algebra.rings import Ring
+from polyroots.algebra.univariate import univariate_parts
 from polyroots.claims.evidence import ExactExtrema, Parametrization
 from polyroots.roots.exact.finite import solve_finite
 from polyroots.roots.exact.real_points import AlgebraicPoint, real_points
 from polyroots.roots.findings import Findings
 from polyroots.roots.numerical_curves import sample_curves
+from polyroots.stopping import stoppable
 from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import LARGEST_DOUBLE
 
@@ -30,18 +33,25 @@ def solve_exactly(findings: Findings) -> None:
     if (form := RationalForm.of(presolved.in_region, presolved.given_equations)) is None:
         raise GaveUp
     ring = Ring(form.size, math.inf, findings.control)
-    ideal = Ideal(ring, map(ring.from_exact, form.equations))
-    if ideal.dimension() > 0:
+    if form.size == 1 and any(form.equations):
+        with stoppable(findings.control):
+            conditions = [condition.polynomial for condition in form.conditions]
+            solutions = FiniteSet([1], univariate_parts(form.equations, conditions))
+    elif (ideal := Ideal(ring, map(ring.from_exact, form.equations))).dimension() > 0:
         try:
             _solve_infinite(form, Ring(form.size, _EXTREMA_WORK, findings.control), findings, False)
         except GaveUp:
             _solve_infinite(form, ring, findings, True)
             sample_curves(findings, _SAMPLING_WORK)
         return
-    solutions = solve_finite(ideal)
+    else:
+        solutions = solve_finite(ideal)
     points = real_points(solutions.parts, form.conditions, findings.verifier.bits + 64, ring)
     wanted = [point for point in points if not fails(form.conditions, point.signs)]
-    roots = [_root(point, findings, True, point.part.multiplicity) for point in wanted]
+    roots = [
+        _root(point, findings, True, point.part.multiplicity)
+        for point in findings.control.watch(wanted, 64)
+    ]
     findings.take_exact(roots, _excluded(form, points, findings), finite=True)
     findings.hand_over(Parametrization(roots, solutions))
 
