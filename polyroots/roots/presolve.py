@@ -92,6 +92,8 @@ class Presolved:
 
     @cached_property
     def ranges(self) -> Ranges:
+        if not self.subspace.free:  # one point is left, which needs no bounds
+            return derive_ranges([], [], self.variables)
         # In one variable, isolating the roots costs less than bounding them.
         is_isolated = (
             self._is_automatic and self.exact and self.variables == 1 <= len(self.equations)
