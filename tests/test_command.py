@@ -96,3 +96,15 @@ def test_no_file_is_overwritten_unasked(tmp_path):
     assert path.read_text() == "x = 1"
     assert command("generate", "eco", 4, "-o", path, "--force").code == 0
     assert path.read_text().startswith("# eco4")
+
+
+def test_a_system_with_only_regular_roots_loads_no_heavy_library():
+    """Start-up is most of a small solve."""
+    script = (
+        "import sys; from polyroots.cli.main import main; main(['solve', sys.argv[1]]);"
+        "print(*{'flint', 'scipy', 'sympy', 'networkx', 'polyroots.sdp'} & {*sys.modules}, end='')"
+    )
+    ran = subprocess.run(
+        [sys.executable, "-c", script, SYSTEMS / "katsura6.txt"], capture_output=True, text=True
+    )
+    assert ran.stdout.endswith("Bézout bound.\n")

@@ -12,7 +12,7 @@ from support import assert_roots
 
 from polyroots import find_real_roots, verify_certificate
 from polyroots.moments.sparse.cliques import clique_tree
-from polyroots.roots.blocks import stage
+from polyroots.roots.blocks import search, stage
 from polyroots.roots.blocks.structure import triangular_blocks
 
 
@@ -93,7 +93,7 @@ def test_a_block_that_vanishes_gives_a_curve(always_split):
 
 
 def test_a_coefficient_that_an_earlier_block_cancels(always_split, monkeypatch):
-    monkeypatch.setattr(stage, "_LARGEST_MERGE", 1)
+    monkeypatch.setattr(search, "_LARGEST_MERGE", 1)
     result = find_real_roots(["x^2 = 2", "y^2 - 2*x*y + 3*x^2 = 6"])
     root = 2**0.5
     assert_roots(result, [(-root, -2 * root), (-root, 0), (root, 0), (root, 2 * root)])

@@ -11,7 +11,6 @@ from itertools import chain
 
 import numpy as np
 
-from polyroots.algebra.echelon import SparseEchelon, as_rational, dense_echelon, integer_rows
 from polyroots.algebra.polynomial import Monomial, Polynomial, log2_magnitude
 from polyroots.arrays import Matrix
 from polyroots.stopping import check, long_call, watch
@@ -99,6 +98,8 @@ def _solve_sparse(
     linear: Sequence[Polynomial], exponents: Sequence[int], uses: Mapping[int, int]
 ) -> _Solution:
     """Of the large enough coefficients, the pivot is that of the variable with the fewest uses."""
+    from polyroots.algebra.echelon import SparseEchelon, as_rational
+
     echelon, contradictions = SparseEchelon(), []
     for equation in watch(linear):
         row = echelon.reduced(equation)
@@ -119,6 +120,8 @@ def _solve_sparse(
 def _solve_dense(
     linear: Sequence[Polynomial], exponents: Sequence[int], uses: Mapping[int, int]
 ) -> _Solution:
+    from polyroots.algebra.echelon import as_rational, dense_echelon, integer_rows
+
     own = sorted(set().union(*(p.variables() for p in watch(linear))))
     if len(own) > len(linear):
         first = dict.fromkeys(_likely_pivots(linear, own, exponents, uses))
@@ -176,6 +179,8 @@ def independent(equations: Sequence[Polynomial]) -> list[Polynomial]:
     uses = Counter(chain.from_iterable(p.terms for p in watch(nonzero)))
     # An equation with a monomial of its own is in no linear relation.
     shared = [k for k, p in enumerate(watch(nonzero)) if 1 not in map(uses.__getitem__, p.terms)]
+    if not shared:
+        return nonzero
     shared.sort(key=lambda k: _simplicity(nonzero[k]))
     candidates = [nonzero[k] for k in shared]
     if (implied := _implied_if_sparse(candidates, uses)) is None:
@@ -197,6 +202,8 @@ def _implied_if_sparse(
     terms = sum(len(p.terms) for p in equations)
     if terms > _SPARSE_TERMS * len(equations):
         return None
+    from polyroots.algebra.echelon import SparseEchelon
+
     echelon, implied = SparseEchelon(), []
     for place, equation in enumerate(watch(equations)):
         if row := echelon.reduced(equation):
@@ -215,6 +222,8 @@ def _implied_if_dense(equations: Sequence[Polynomial]) -> list[int]:
         work = 1e-10 * count**2 * (len(place) + 2 * count)
         if long_call(work, _seem_independent, _rounded_rows(equations, place)):
             return []
+    from polyroots.algebra.echelon import dense_echelon, integer_rows
+
     columns = [list(column) for column in watch(zip(*integer_rows(equations, place)))]
     return sorted(set(range(count)).difference(dense_echelon(columns)))
 

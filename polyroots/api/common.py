@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from typing import Any
 
 from polyroots.algebra.system import Problem, System
@@ -11,12 +10,13 @@ from polyroots.errors import InputError
 from polyroots.formats import values
 
 MOST_ORDER = 500
-_LOG = logging.getLogger("polyroots")
-_LOG_LEVELS = {"progress": logging.DEBUG, "step": logging.INFO, "notice": logging.WARNING}
 
 
 def _log(level: Level, message: str) -> None:
-    _LOG.log(_LOG_LEVELS[level], message)
+    import logging  # the command has a listener of its own, and need not wait for this
+
+    levels = {"progress": logging.DEBUG, "step": logging.INFO, "notice": logging.WARNING}
+    logging.getLogger("polyroots").log(levels[level], message)
 
 
 def make_control(time_limit: Any, listener: Listener = _log) -> Control:

@@ -17,7 +17,6 @@ from polyroots.formats.reading import read_file, read_objects, read_text
 from polyroots.results.roots import Roots
 from polyroots.roots.options import METHODS, Options
 from polyroots.roots.solving import begin, solve
-from polyroots.sdp.solvers import SOLVERS
 from polyroots.storage import check_target, write_atomically
 
 MOST_DIGITS = 10_000
@@ -176,8 +175,17 @@ def root_options(system: System, **given: Any) -> Options:
         box=None if given["box"] is None else values.box(given["box"], system.variables),
         tolerance=None if tolerance is None else float(tolerance),
         order=optional_whole("order", MOST_ORDER),
-        solver=values.choice(given["solver"], "solver", SOLVERS),
+        solver=_solver(given["solver"]),
         digits=optional_whole("digits", MOST_DIGITS),
         seed=values.whole(given["seed"], "seed", 0),
         workers=optional_whole("workers", MOST_WORKERS) or core_count(),
     )
+
+
+def _solver(name: Any) -> str:
+    """The solvers take long to import, so the default is passed without them."""
+    if isinstance(name, str) and name == "auto":
+        return name
+    from polyroots.sdp.solvers import SOLVERS
+
+    return values.choice(name, "solver", SOLVERS)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from polyroots.algebra.system import System
 from polyroots.control import OutOfTime
 from polyroots.errors import Interrupted
-from polyroots.results.optimum import Optimum
 from polyroots.results.roots import Roots
+
+if TYPE_CHECKING:
+    from polyroots.results.optimum import Optimum
 
 STOPS = (OutOfTime, KeyboardInterrupt)
 
@@ -37,6 +39,8 @@ def no_roots_yet(system: System | None, stop: BaseException) -> Roots:
 
 
 def no_optimum_yet(maximize: bool, stop: BaseException) -> Optimum:
+    from polyroots.results.optimum import Optimum
+
     return Optimum(
         (), "bounded", None, None, None, [], None, 0, None, maximize, None, _cause(stop), ()
     )

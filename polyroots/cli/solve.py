@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Callable
 from dataclasses import replace
 
 from polyroots.algebra.system import System
@@ -16,7 +15,6 @@ from polyroots.cli.console import Console
 from polyroots.cli.files import draw, read_input, write_output
 from polyroots.cluster import connected
 from polyroots.errors import Interrupted
-from polyroots.formats.reports import phc_system, to_csv, to_phc_solutions
 from polyroots.results.records import roots_to_json
 from polyroots.results.roots import Roots
 from polyroots.results.tables import closing_line, table
@@ -24,12 +22,13 @@ from polyroots.roots.options import Options
 from polyroots.roots.solving import begin, solve
 from polyroots.storage import write_atomically
 
-_WRITERS: dict[str, Callable[[Roots], str]] = {
-    "table": lambda result: table(result) + "\n",
-    "json": lambda result: roots_to_json(result) + "\n",
-    "csv": to_csv,
-    "phc": to_phc_solutions,
-}
+
+def _written(result: Roots, form: str) -> str:
+    if form in ("table", "json"):
+        return (table if form == "table" else roots_to_json)(result) + "\n"
+    from polyroots.formats.reports import to_csv, to_phc_solutions
+
+    return (to_csv if form == "csv" else to_phc_solutions)(result)
 
 
 def main(arguments: Namespace, console: Console) -> int:
@@ -38,6 +37,8 @@ def main(arguments: Namespace, console: Console) -> int:
     try:
         system = as_system(read_input(arguments, control))
         if arguments.format == "phc":
+            from polyroots.formats.reports import phc_system
+
             phc_system(system)  # it may be refused, and then no work should be lost
         options = solve_options(system, arguments)
         with connected(arguments.cluster, control) as client:
@@ -51,7 +52,7 @@ def main(arguments: Namespace, console: Console) -> int:
         result = no_roots_yet(system, stop)
     console.clear()
     if system is not None or arguments.format != "phc":
-        write_output(_WRITERS[arguments.format](result), arguments)
+        write_output(_written(result, arguments.format), arguments)
     if arguments.format in ("csv", "phc") or arguments.output is not None:
         console("closing", closing_line(result))
     if findings is None:

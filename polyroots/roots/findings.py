@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,10 +16,12 @@ from polyroots.claims.judge.roots import Verdict, judge_list
 from polyroots.control import Control
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
-from polyroots.verify.conditions import check_conditions
 from polyroots.verify.gauss_newton import WORTH_VERIFYING, least_squares
 from polyroots.verify.verified import RootList, Verified
-from polyroots.verify.verifier import Verifier
+
+if TYPE_CHECKING:
+    from polyroots.verify.conditions import Admission
+    from polyroots.verify.verifier import Verifier
 
 _SAME_MULTIPLE_ROOT = 1e-4  # double precision cannot place a multiple root much better
 _SAME_REFUSAL = 1e-6
@@ -28,16 +32,9 @@ TIGHT = 2e-6  # relative gap in the squared distance at which a bound meets the 
 class Findings:
     def __init__(self, presolved: Presolved, options: Options, control: Control) -> None:
         self.presolved, self.options, self.control = presolved, options, control
-        presolved.control = control
-        self.verifier = Verifier(
-            presolved.system,
-            presolved.given_equations,
-            presolved.exponents,
-            options.digits,
-            control,
-        )
-        self.roots = RootList(self.verifier.units)
-        self.excluded = RootList(self.verifier.units)  # roots that fail a condition or the region
+        self.units = np.ldexp(1.0, np.array(presolved.exponents, dtype=int))
+        self.roots = RootList(self.units)
+        self.excluded = RootList(self.units)  # roots that fail a condition or the region
         self.by_stage: dict[str, RootList] = {}  # those that each stage found itself
         self._credited: RootList | None = None
         self._refused: list[Matrix] = []
@@ -46,6 +43,19 @@ class Findings:
         self.rejected: list[Matrix] = []  # points that might be near misses
         self.near_miss: Verified | None = None
         self._verdict: Verdict | None = None
+
+    @cached_property
+    def verifier(self) -> Verifier:
+        """Regular roots are mostly proved in doubles, and FLINT is then never imported."""
+        from polyroots.verify.verifier import Verifier
+
+        own, digits = self.presolved, self.options.digits
+        return Verifier(own.system, own.given_equations, own.exponents, digits, self.control)
+
+    def _admission(self, root: Verified) -> Admission:
+        from polyroots.verify.conditions import check_conditions
+
+        return check_conditions(root, self.presolved.conditions, self.verifier)
 
     def hand_over(self, evidence: Evidence) -> None:
         self.evidence.append(evidence)
@@ -95,7 +105,7 @@ class Findings:
         Its points replace what was known of the same ones. Any other root stays: as a sample,
         unless the roots are `finite`, which it then contradicts.
         """
-        exact = RootList(self.verifier.units)
+        exact = RootList(self.units)
         for root in (*roots, *excluded):
             exact.add(root)
 
@@ -107,7 +117,7 @@ class Findings:
             return any(close) or exact.holds(root)
 
         others = [root for root in self.roots if not is_replaced(root)]
-        self.roots = RootList(self.verifier.units)
+        self.roots = RootList(self.units)
         for root in roots:
             self.add(root)
         for root in others:
@@ -120,7 +130,7 @@ class Findings:
     def take_near_misses(self, misses: list[Verified]) -> None:
         """List those within the tolerance, and remember the best of the rest."""
         for miss in misses:
-            if check_conditions(miss, self.presolved.conditions, self.verifier).root is None:
+            if self._admission(miss).root is None:
                 continue
             if miss.residual <= (self.options.tolerance or 0):
                 self.roots.add(miss)
@@ -130,12 +140,15 @@ class Findings:
 
     def credit_to(self, stage: str | None) -> None:
         if stage is not None and stage not in self.by_stage:
-            self.by_stage[stage] = RootList(self.verifier.units)
+            self.by_stage[stage] = RootList(self.units)
         self._credited = None if stage is None else self.by_stage[stage]
 
     def accept(self, root: Verified) -> Verified | None:
         """Record a verified root; return it if it meets the conditions."""
-        admission = check_conditions(root, self.presolved.conditions, self.verifier)
+        if not self.presolved.conditions and not self.options.digits:
+            self.add(root)
+            return root
+        admission = self._admission(root)
         self.doubted += [root] * (not admission.proved and root.multiplicity == 1)
         self._verdict = None
         if admission.root is None:
@@ -186,6 +199,6 @@ class Findings:
         return next(iter(roots.near(point)), None) or next(loose, None)
 
     def _dismissed(self, point: Matrix) -> bool:
-        reach = _SAME_REFUSAL * np.maximum(np.abs(point), self.verifier.units)
+        reach = _SAME_REFUSAL * np.maximum(np.abs(point), self.units)
         refused = any((np.abs(point - other) <= reach).all() for other in self._refused)
         return refused or self._known(point, self.excluded) is not None

@@ -21,9 +21,13 @@ class LinearStage(Resumable):
 
     def forecast(self) -> Forecast | None:
         presolved = self._presolved
-        in_box = self._findings.options.method in ("auto", "interval") and presolved.stated_box
-        if in_box and sum(p.degree <= 1 for p in presolved.equations) < presolved.variables:
+        method, degrees = self._findings.options.method, [p.degree for p in presolved.equations]
+        linear = sum(degree <= 1 for degree in degrees)
+        if method in ("auto", "interval") and presolved.stated_box and linear < presolved.variables:
             return None  # box search narrows the box far sooner than exact arithmetic
+        is_unlikely = 3 * linear < presolved.variables and all(degrees) and not presolved.conditions
+        if method == "auto" and is_unlikely and not self._control.work:
+            return None  # a small system is solved in less time than this takes to load
         subspace = presolved.subspace
         settled = subspace.inconsistent or not subspace.free or presolved.ranges.empty
         return Forecast(0.0, trusted=True) if settled and self.can_go_on else None

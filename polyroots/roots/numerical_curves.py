@@ -57,7 +57,7 @@ def sample_curves(findings: Findings, work: float) -> None:
     for spread in _SPREADS:
         if findings.verdict.infinite is None and findings.control.work < end:
             starts = spread * random.normal(size=(_STARTS, findings.presolved.variables))
-            for root in findings.verify_candidates(starts * findings.verifier.units, room=1):
+            for root in findings.verify_candidates(starts * findings.units, room=1):
                 if root.isolated is None and lies_on_a_curve(root, findings):
                     findings.accept(replace(root, isolated=False, isolation_proved=False))
 

@@ -14,7 +14,7 @@ from polyroots.results.fields import StageReport
 from polyroots.roots.findings import Findings
 from polyroots.roots.stage import Forecast, Stage, Step
 
-_SHORTEST_TURN = 0.01
+_SHORTEST_TURN = 0.02
 _TURN_GROWTH = 0.25  # a turn of the best stage, as a part of all the work so far
 _FAR_BEHIND = 100
 _RIVAL_SHARE, _SURE_SHARE, _LEAST_SHARE = 0.4, 0.3, 0.02  # of the best stage's work
@@ -54,15 +54,16 @@ class Plan:
         found = self._findings.by_stage
         return [StageReport(name, len(found[name]), own) for name, own in self._seconds.items()]
 
-    def run(self, stages: Sequence[Stage], epilogue: Sequence[Step] = ()) -> None:
-        """The `epilogue` only adds detail. It comes even to a settled list, and is not reported."""
+    def run(self, stages: Sequence[Stage]) -> None:
         with ExitStack() as closing:
             for stage in stages:
                 closing.callback(stage.close)
             self._take_turns(stages)
-        for step in epilogue:
-            if (forecast := self._forecast(step)) is not None:
-                self._guarded(step, partial(step.advance, forecast.work))
+
+    def add_detail(self, step: Step) -> None:
+        """Such a step comes even to a settled list, and is not reported."""
+        if (forecast := self._forecast(step)) is not None:
+            self._guarded(step, partial(step.advance, forecast.work))
 
     def _take_turns(self, stages: Sequence[Stage]) -> None:
         """A stage's work over its share is its debt. The turn to end at the least is next."""
@@ -133,7 +134,8 @@ class Plan:
         finally:
             self._seconds[stage.name] += time.perf_counter() - start
             self._findings.credit_to(None)
-        return max(self._control.work - before, _LEAST_CHARGE)
+        self._control.work += _LEAST_CHARGE
+        return self._control.work - before
 
     def _guarded(self, stage: Step, action: Callable[[], None]) -> None:
         with self._control.surviving(f"the {stage.name} stage") as failures:

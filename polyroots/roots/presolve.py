@@ -26,13 +26,13 @@ class Presolved:
     """With irrational constants nothing is derived exactly: rounded ones might cancel wrongly."""
 
     def __init__(
-        self, system: System, options: Options, exponents: list[int] | None = None
+        self, system: System, options: Options, control: Control, exponents: list[int] | None = None
     ) -> None:
         """Given `exponents`, the system is like one whose equations were independent."""
         self.system, self.variables = system, len(system.variables)
         self.exact = not system.constants
         self._known_exponents, self._is_automatic = exponents, options.method == "auto"
-        self.control = Control()  # `Findings` puts the run's own here, before anything is derived
+        self.control = control
         self.ball: Polynomial | None = None
         if options.radius is not None:
             self.ball = options.radius**2 - squared_distance([0] * self.variables)

@@ -1,4 +1,4 @@
-"""The stages of each method."""
+"""The stages of each method. One that is seldom needed is imported only then."""
 
 from __future__ import annotations
 
@@ -10,11 +10,8 @@ from polyroots.roots.boxes.stage import BoxStage
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
 from polyroots.roots.findings import Findings
-from polyroots.roots.homotopy.critical_points import CriticalPointStage
 from polyroots.roots.homotopy.stage import ComponentSearch, HomotopyStage
 from polyroots.roots.linear import LinearStage
-from polyroots.roots.near_misses import NearMissStage
-from polyroots.roots.numerical_curves import CurveTests
 from polyroots.roots.options import Options
 from polyroots.roots.plan import Plan
 from polyroots.roots.presolve import Presolved
@@ -30,6 +27,8 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
     if automatic and not is_block:
         stages.append(BlockStage(findings, partial(_solve_block, findings)))
     if options.method in ("auto", "homotopy") and findings.presolved.surplus < 0:
+        from polyroots.roots.homotopy.critical_points import CriticalPointStage
+
         stages.append(CriticalPointStage(findings))
     elif options.method in ("auto", "homotopy"):
         stages += [homotopy, ComponentSearch(homotopy)]
@@ -41,7 +40,15 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
         stages.append(BoxStage(findings))
     if options.method in ("auto", "spectral") and not is_block:
         stages.append(SpectralStage(findings, lambda: homotopy.has_tried_each_path))
-    plan.run(stages, [CurveTests(findings), NearMissStage(findings, homotopy)])
+    plan.run(stages)
+    if findings.verdict.infinite is not False:
+        from polyroots.roots.numerical_curves import CurveTests
+
+        plan.add_detail(CurveTests(findings))
+    if findings.presolved.surplus > 0:
+        from polyroots.roots.near_misses import NearMissStage
+
+        plan.add_detail(NearMissStage(findings, homotopy))
 
 
 def _solve_block(whole: Findings, system: System) -> Findings:
@@ -49,7 +56,7 @@ def _solve_block(whole: Findings, system: System) -> Findings:
     options = Options(
         digits=own.digits, seed=own.seed, workers=own.workers, client=own.client, prove=own.prove
     )
-    findings = Findings(Presolved(system, options), options, control)
+    findings = Findings(Presolved(system, options, control), options, control)
     with control.muted():
         run_stages(Plan(findings), findings, is_block=True)
     return findings

@@ -15,7 +15,7 @@ from polyroots.roots.schedules import run_stages
 
 
 def begin(system: System, options: Options, control: Control) -> Findings:
-    return Findings(Presolved(system, options), options, control)
+    return Findings(Presolved(system, options, control), options, control)
 
 
 def solve(findings: Findings) -> Roots:

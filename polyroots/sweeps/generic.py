@@ -58,7 +58,7 @@ def solve_generic(
         solved = _isolated_roots(section, plain, most_work, control)
         if solved is None or solved.account is None:
             return None
-        account, units = solved.account, solved.findings.verifier.units
+        account, units = solved.account, solved.findings.units
         multiple = np.array(account.singular.multiple_roots).reshape(-1, len(units))
         return account.centres * units, multiple * units
 

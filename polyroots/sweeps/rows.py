@@ -75,7 +75,7 @@ class RowJob:
         generic, start = self.generic, time.perf_counter()
         if generic is None or any(special.is_taken(values) for special in generic.special):
             return None
-        presolved = Presolved(system, self.options, generic.exponents)
+        presolved = Presolved(system, self.options, control, generic.exponents)
         # The kernel and the bound are those of the generic terms.
         if [list(p.terms) for p in presolved.equations] != generic.kernel.support:
             return None
@@ -96,7 +96,7 @@ class RowJob:
         collector = Collector(presolved.given_equations, findings)
         collector.take_regular(discs)
         roots, undecided = [*collector.roots], collector.undecided
-        centres = discs.centres * findings.verifier.units
+        centres = discs.centres * findings.units
         findings.hand_over(
             FamilyCount(roots, len(centres), undecided)
             if generic.bound is None

@@ -12,6 +12,8 @@ import numpy as np
 
 from polyroots.arrays import Matrix, Vector
 
+LARGEST_BACKWARD_ERROR = 1e-12
+LARGEST_DOUBLE = 1e308
 _SAME_FLOATS = 1e-9
 _TINIEST = 5e-324
 

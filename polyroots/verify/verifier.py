@@ -23,14 +23,12 @@ from polyroots.precision import working_precision
 from polyroots.verify import singular
 from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
 from polyroots.verify.residuals import Residuals
-from polyroots.verify.verified import Verified
+from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, Verified
 from polyroots.verify.zeros import has_one_root_at_most, rational_root, vanishes_at_root
 
-LARGEST_BACKWARD_ERROR = 1e-12
 _DOUBLE_BITS = 64
 _PRECISION_DOUBLINGS = 5
 _SIMPLE_DENOMINATOR, _SIMPLE_DISTANCE = 100, Fraction(1, 10**5)
-LARGEST_DOUBLE = 1e308
 _OUT_OF_RANGE = "a root is beyond 1e308, the range of double precision; rescale the variables"
 
 

@@ -8,8 +8,7 @@ from polyroots.algebra.compiled import CompiledSystem
 from polyroots.arrays import EPSILON, Matrix
 from polyroots.roots.findings import Findings
 from polyroots.verify.batch import certify
-from polyroots.verify.verified import Verified
-from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR
+from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, Verified
 
 _FULL_ACCURACY = 8 * EPSILON
 _SAFE_RANGE = 1e280
@@ -28,7 +27,7 @@ class RegularRoots:
         """Hand over the regular roots next to these scaled points. Others are passed over."""
         if self._system is None:
             return
-        findings, units = self._findings, self._findings.verifier.units
+        findings, units = self._findings, self._findings.units
         discs = certify(self._system, points.astype(complex))
         with np.errstate(all="ignore"):
             centres, radii = discs.centres.real * units, discs.radii * units + 5e-324

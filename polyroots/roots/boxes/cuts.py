@@ -50,7 +50,7 @@ class Cuts:
         return any(root.overlaps(other) for other in self._findings.doubted for root in self.roots)
 
     def _is_near_region(self, root: Verified) -> bool:
-        point = root.point / self._findings.verifier.units
+        point = root.point / self._findings.units
         low, high = self._whole[: len(point)].T
         reach = _NEAR * (np.abs(point) + 1.0)
         return bool(((low - reach <= point) & (point <= high + reach)).all())
@@ -77,7 +77,7 @@ class Cuts:
 
         They are so if ‖I − Y·J(box)‖ < 1 in some weighted maximum norm, for any Y.
         """
-        units = self._findings.verifier.units
+        units = self._findings.units
         point = root.point / units
         sizes = np.abs(point) + 1.0
         least = 2 * np.array(root.radii, float) / units + 4 * EPSILON * np.abs(point)

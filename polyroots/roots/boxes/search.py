@@ -95,7 +95,7 @@ class BoxSearch:
         for attempt in range(_ATTEMPTS):
             if not len(boxes):
                 break
-            candidates = self._centres(boxes[:1]) * findings.verifier.units
+            candidates = self._centres(boxes[:1]) * findings.units
             findings.verify_candidates(candidates, fresh=attempt > 0)
             self._cuts.cut_out_known_roots()
             boxes = self._tree.refine(boxes, self._cuts.boxes, _ATTEMPT_BOXES)

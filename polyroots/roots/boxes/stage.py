@@ -42,6 +42,8 @@ class BoxStage(Resumable):
             return None
         if self._is_asked_for:
             return Forecast(0.0, trusted=True)
+        if not self._control.work and not self._presolved.stated_box:
+            return None  # a small system is solved in less time than deriving bounds takes
         # No box about a singular root can be resolved.
         if self._unbounded or any(root.multiplicity != 1 for root in findings.roots):
             return None

@@ -103,7 +103,9 @@ class CountStage(Resumable):
         findings, own, presolved = self._findings, self._findings.options, self._findings.presolved
         whole, options = presolved.in_region, Options(digits=own.digits, seed=own.seed)
         system = replace(whole, equations=(*equations, *whole.equations))
-        part = Findings(Presolved(system, options, presolved.exponents), options, findings.control)
+        part = Findings(
+            Presolved(system, options, self._control, presolved.exponents), options, self._control
+        )
         with findings.control.muted():
             solve_exactly(part)
         self._excluded += part.excluded
@@ -138,7 +140,7 @@ class CountStage(Resumable):
         centres, radii = (own.tolist() for own in self._homotopy.discs())
         if not sets:
             return [*range(len(centres))]
-        units, found = self._findings.verifier.units.tolist(), []
+        units, found = self._findings.units.tolist(), []
         is_outside = Outside([equations for equations, _ in sets], len(units))
         with working_precision(_PRECISION):
             for number, disc in enumerate(zip(centres, radii)):

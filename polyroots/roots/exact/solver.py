@@ -20,8 +20,7 @@ from polyroots.roots.exact.real_points import AlgebraicPoint, real_points
 from polyroots.roots.findings import Findings
 from polyroots.roots.numerical_curves import sample_curves
 from polyroots.stopping import stoppable
-from polyroots.verify.verified import Verified
-from polyroots.verify.verifier import LARGEST_DOUBLE
+from polyroots.verify.verified import LARGEST_DOUBLE, Verified
 
 _EXTREMA_WORK = 1.0
 _SAMPLING_WORK = 0.5

@@ -16,7 +16,6 @@ from polyroots.claims.evidence import BoundKind, RootBound
 from polyroots.control import Control
 from polyroots.roots.homotopy.batches import Job
 from polyroots.roots.homotopy.cells import mixed_cells, with_affine, with_constants
-from polyroots.roots.homotopy.monodromy import Monodromy, solve_generic
 from polyroots.roots.homotopy.polyhedral import Polyhedral
 from polyroots.roots.homotopy.products import (
     Multihomogeneous,
@@ -193,6 +192,8 @@ class Chooser:
         return len(outcome.regular) / _SAMPLE
 
     def _monodromy(self) -> Option | None:
+        from polyroots.roots.homotopy.monodromy import Monodromy, solve_generic
+
         option = self.cheapest
         work = min(_MONODROMY_SHARE * option.work, _LONGEST_MONODROMY)
         generic = solve_generic(self._target, work, self._random, self._workers, self._control)

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from flint import acb, arb, ctx
 
-from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import EPSILON, Vector
-from polyroots.precision import working_precision
 from polyroots.roots.findings import Findings
 from polyroots.verify.batch import Discs
-from polyroots.verify.krawczyk import Square, krawczyk, newton
-from polyroots.verify.verified import RootList, Verified
-from polyroots.verify.verifier import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE
+from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, RootList, Verified
+
+if TYPE_CHECKING:
+    from polyroots.roots.homotopy.precise_ends import PreciseEnds
 
 _FULL_ACCURACY = 8 * EPSILON
 _ROOT_WORK = 6e-5
-_PRECISION = 160
 CLUSTER = 1e-11  # the least relative radius within which singular ends are one
 
 
@@ -30,11 +28,15 @@ class Collector:
     def __init__(self, square: Sequence[Polynomial], findings: Findings) -> None:
         self._presolved = presolved = findings.presolved
         self.square, self.findings, self._control = square, findings, findings.control
-        self._verifier, self._units = findings.verifier, findings.verifier.units
+        self._units = findings.units
         self.is_given = len(presolved.equations) == presolved.variables
         self._slow_discs: dict[bytes, tuple[Vector, Vector] | None] = {}
         self.roots = RootList(self._units)  # those that the paths have led to
         self._undecided, self._out_of_range = RootList(self._units), False
+
+    @property
+    def _wants_digits(self) -> bool:
+        return bool(self.findings.options.digits) and self.findings.verifier.wants_digits
 
     @property
     def undecided(self) -> int:
@@ -67,7 +69,7 @@ class Collector:
             root = Verified(
                 tuple(centre.tolist()), tuple((radius + 5e-324).tolist()), True, residual, 1, True
             )
-            if good and self.is_given and not self._verifier.wants_digits:
+            if good and self.is_given and not self._wants_digits:
                 self.accept(root)
             else:
                 self._take_real(root)
@@ -77,32 +79,19 @@ class Collector:
         self._control.spend()
         if not self.is_given:
             self.findings.rejected.append(enclosure.point)
-            if self._verifier.rules_out(enclosure):
+            if self.findings.verifier.rules_out(enclosure):
                 return
-        root = self._verifier.verify(enclosure.point)
+        root = self.findings.verifier.verify(enclosure.point)
         if root is not None and root.overlaps(enclosure):
             self.accept(root)
-        elif self.is_given or not self._ruled_out_precisely(enclosure.point):
+        elif self.is_given or not self.precise.rules_out(enclosure.point):
             self._undecided.add(enclosure)
 
     @cached_property
-    def balls(self) -> Square:
-        presolved = self._presolved
-        if self.is_given:
-            return Square.whole(self._verifier.balls)
-        return Square.whole(
-            BallSystem(self.square, presolved.variables, presolved.system.constants)
-        )
+    def precise(self) -> PreciseEnds:
+        from polyroots.roots.homotopy.precise_ends import PreciseEnds
 
-    def _ruled_out_precisely(self, point: Vector) -> bool:
-        with working_precision(_PRECISION + 8 * self.balls.system.height):
-            start = [arb(x) for x in point.tolist()]
-            sizes = self._verifier.sizes(start)
-            centre = newton(self.balls, start, sizes)
-            radii = [size * arb(2) ** -(ctx.prec // 2) for size in sizes]
-            if centre is None or not krawczyk(self.balls, centre, radii):
-                return False
-            return self._verifier.misses(centre, radii)
+        return PreciseEnds(self.square, self.is_given, self.findings)
 
     def certify_slowly(self, limit: Vector, error: float) -> tuple[Vector, Vector] | None:
         """A disc for a root too ill-conditioned for double precision; a real one is also taken."""
@@ -111,26 +100,12 @@ class Collector:
         return self._slow_discs[key]
 
     def _ball_disc(self, limit: Vector, error: float) -> tuple[Vector, Vector] | None:
-        if not self.fits(limit):
+        if not self.fits(limit) or (disc := self.precise.disc(limit)) is None:
             return None
-        self._control.spend(10 * self.balls.system.work)
-        with working_precision(_PRECISION + self.balls.system.height):
-            start = [acb(x) for x in (limit * self._units).tolist()]
-            sizes = self._verifier.sizes(start)
-            centre = newton(self.balls, start, sizes)
-            if centre is None:
-                return None
-            radii = [size * arb(2) ** -(ctx.prec // 2) for size in sizes]
-            real = all(abs(x.imag) < radius for x, radius in zip(centre, radii))
-            if real:
-                centre = [acb(x.real) for x in centre]
-            if not krawczyk(self.balls, centre, [radius / 2 for radius in radii]):
-                return None
-        point = np.array([complex(x) for x in centre]) / self._units
+        point, reach, is_real = disc
         if not is_close(point, limit, error + CLUSTER):
             return None
-        reach = 2 * EPSILON * np.abs(point) + np.array([float(r) for r in radii]) / self._units
-        if real:
+        if is_real:
             place, width = (tuple((part * self._units).tolist()) for part in (point.real, reach))
             self._take_real(Verified(place, width, True, 0.0))
         return point, reach

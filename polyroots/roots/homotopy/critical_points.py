@@ -62,7 +62,9 @@ class CriticalPointStage(Resumable):
         own = self._findings.options
         system = fritz_john_system(self._presolved.system, self._equations, self._distance)
         options = Options(seed=own.seed, workers=own.workers)
-        return HomotopyStage(Findings(Presolved(system, options), options, self._findings.control))
+        return HomotopyStage(
+            Findings(Presolved(system, options, self._control), options, self._control)
+        )
 
     def forecast(self) -> Forecast | None:
         """The Fritz John system has about one equation of the highest degree for each variable."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
@@ -12,6 +14,16 @@ from polyroots.verify.batch import overlapping
 _SAME_FINGERPRINT = 1e-10
 _MOST_DOUBTFUL = 2000  # ends kept for a second look in double-double
 _MOST_FINGERPRINTS = 4_000_000
+
+
+@dataclass
+class Singularities:
+    """What became of the ends that are not regular roots."""
+
+    isolated: int = 0  # paths that end at isolated multiple roots
+    on_components: int = 0  # paths that end on a complex curve or surface
+    unclear: int = 0
+    multiple_roots: list[Vector] = field(default_factory=list)  # roughly, in scaled variables
 
 
 class _Table:

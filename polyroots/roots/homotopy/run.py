@@ -16,8 +16,7 @@ from polyroots.roots.homotopy.batches import Job, Outcome
 from polyroots.roots.homotopy.choice import STEPS_A_PATH
 from polyroots.roots.homotopy.collector import Collector
 from polyroots.roots.homotopy.endgame import read_ends
-from polyroots.roots.homotopy.ledger import Ledger
-from polyroots.roots.homotopy.singular_ends import SingularEnds, Singularities
+from polyroots.roots.homotopy.ledger import Ledger, Singularities
 from polyroots.roots.homotopy.tracking import (
     CAREFUL,
     ENDGAME,
@@ -217,6 +216,8 @@ class Run:
         return False
 
     def _judge_open_paths(self) -> Singularities:
+        from polyroots.roots.homotopy.singular_ends import SingularEnds
+
         paths, ends = self._ledger.open_paths()
         reading = read_ends(ends)
         # A path that stalled on an ill-conditioned Jacobian understates its own error.

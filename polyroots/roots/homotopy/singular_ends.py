@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from polyroots.algebra.polynomial import Monomial
 from polyroots.arrays import Matrix, Vector
 from polyroots.precision import working_precision
 from polyroots.roots.homotopy.collector import CLUSTER, Collector, is_close
+from polyroots.roots.homotopy.ledger import Singularities
 from polyroots.verify import singular
 from polyroots.verify.batch import overlapping
 from polyroots.verify.multiplicity import multiplicity, precise_multiplicity
@@ -26,23 +27,13 @@ _OPTIONAL_WORK = 0.02
 _SAMPLE_STARTS = 6
 
 
-@dataclass
-class Singularities:
-    """What became of the ends that are not regular roots."""
-
-    isolated: int = 0  # paths that end at isolated multiple roots
-    on_components: int = 0  # paths that end on a complex curve or surface
-    unclear: int = 0
-    multiple_roots: list[Vector] = field(default_factory=list)  # roughly, in scaled variables
-
-
 class SingularEnds:
     """The real ones go to the collector."""
 
     def __init__(self, collector: Collector) -> None:
         self._collector, self._findings = collector, collector.findings
         self._verifier, self._control = self._findings.verifier, self._findings.control
-        self._units, self._system = self._verifier.units, collector.balls.system
+        self._units, self._system = self._verifier.units, collector.precise.balls.system
 
     def take(self, limits: Matrix, errors: Vector) -> Singularities:
         """Group the ends. A group is an isolated root if its multiplicity equals its size."""

@@ -207,7 +207,7 @@ class HomotopyStage(Resumable):
 
     def count_against(self, bound: RootBound) -> RootCount:
         with np.errstate(over="ignore", invalid="ignore"):
-            centres, collector = self.discs()[0] * self.findings.verifier.units, self._collector
+            centres, collector = self.discs()[0] * self.findings.units, self._collector
         return RootCount([*collector.roots], self.square, centres, bound, collector.undecided)
 
     def _hand_over(self, account: Account, option: Option) -> bool:

@@ -86,7 +86,7 @@ class NearestSearch:
         ranges = [self._presolved.ranges.of(i) for i in range(self._presolved.variables)]
         extents = [
             abs(x) + unit if known is None else max(abs(known[0] - x), abs(known[1] - x))
-            for known, x, unit in zip(ranges, self._near.tolist(), self._findings.verifier.units)
+            for known, x, unit in zip(ranges, self._near.tolist(), self._findings.units)
         ]
         return min(math.hypot(*extents), _FARTHEST) or 1.0
 
