@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from polyroots.algebra.polynomial import Monomial, Polynomial, log2_magnitude
 from polyroots.arrays import Matrix
+from polyroots.frozen import frozen
 from polyroots.stopping import check, long_call, watch
 
 _PIVOT_RANGE = 4.0  # bits by which a pivot may be smaller than the largest scaled coefficient
@@ -21,7 +21,7 @@ _SPARSE_TERMS = 10  # an equation has at most this many, on average
 _FILL_IN = 50  # the factor by which elimination may be expected to add terms
 
 
-@dataclass(frozen=True)
+@frozen
 class Subspace:
     """The solutions of the linear equations, with the `free` variables as coordinates.
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from polyroots.claims.evidence import Evidence
+from polyroots.frozen import frozen
 
 if TYPE_CHECKING:
     from polyroots.algebra.dense import DensePolynomial
@@ -22,7 +23,7 @@ class Case:
     split: tuple[DensePolynomial, Case, Case] | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class DistanceBound(Evidence):
     """No root is nearer than `distance` to `point`, and `distance` ≤ `radius`.
 
@@ -36,7 +37,7 @@ class DistanceBound(Evidence):
     unit: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class NoRootByDual(Evidence):
     """A relaxation of a region that holds every root `shows_emptiness`, or a distance bound reaches
     beyond all that the variables' ranges allow."""

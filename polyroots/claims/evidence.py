@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
+from polyroots.frozen import frozen
 from polyroots.verify.verified import Verified
 
 if TYPE_CHECKING:
@@ -27,14 +28,14 @@ class Evidence:
     """The base of all kinds."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class OfRoots(Evidence):
     """`roots` are those that it accounts for, as far as they meet the conditions."""
 
     roots: Sequence[Verified]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SolvedSystem:
     """A system with its roots and the evidence on them, as a part of a larger proof."""
 
@@ -44,7 +45,7 @@ class SolvedSystem:
     doubtful_conditions: bool  # whether some root's condition was judged from many zero digits
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Obstacle(Evidence):
     """Why a stage has nothing to show."""
 
@@ -52,12 +53,12 @@ class Obstacle(Evidence):
     too_large: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class NearMisses(OfRoots):
     """Points that are listed although they are no roots, since a tolerance asks for them."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class LinearSolution(OfRoots):
     """The linear equations leave at most one point, or the bounds leave none."""
 
@@ -78,7 +79,7 @@ class RootBound:
     groups: Sequence[Sequence[int]] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SingularPart:
     """A set of singular roots: the system, solved with these `equations` added."""
 
@@ -86,7 +87,7 @@ class SingularPart:
     solved: SolvedSystem
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RootCount(OfRoots):
     """Regular complex roots of `square`, in disjoint discs about `centres`.
 
@@ -104,7 +105,7 @@ class RootCount(OfRoots):
     singular_ideal: Sequence[Polynomial] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class PathAccount(OfRoots):
     """Where the paths of a homotopy end. Those that are not counted diverge or reach lone roots."""
 
@@ -117,7 +118,7 @@ class PathAccount(OfRoots):
     beside_cylinder: bool  # but for one set of roots that has a free variable, and gets no path
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FamilyCount(OfRoots):
     """A member of a family has `count` regular roots, as many as a generic member.
 
@@ -128,7 +129,7 @@ class FamilyCount(OfRoots):
     undecided: int
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class BoxCover(OfRoots):
     """A search of the variables' whole ranges, in the units 2^`exponents`, has come to its end.
 
@@ -141,14 +142,14 @@ class BoxCover(OfRoots):
     doubtful: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Parametrization(OfRoots):
     """All the complex roots, of which there are finitely many."""
 
     solutions: FiniteSet
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ExactExtrema(OfRoots):
     """The local extrema of a distance on a real set whose complex points are infinitely many.
 
@@ -163,7 +164,7 @@ class ExactExtrema(OfRoots):
     beyond: Conjugates | None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CriticalPoints(Evidence):
     """The Fritz John points of a distance, with fewer equations than variables.
 
@@ -176,7 +177,7 @@ class CriticalPoints(Evidence):
     singular: int
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class BlockSolution:
     """A block, solved at the roots of earlier ones.
 
@@ -190,7 +191,7 @@ class BlockSolution:
     rational: Sequence[tuple[Fraction, ...] | None]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class BlockSolutions(OfRoots):
     """Each block of a triangular form, at each root of the blocks before it.
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
+
+from polyroots.frozen import frozen
 
 METHODS = ("auto", "spectral", "homotopy", "interval")
 
 
-@dataclass(frozen=True)
+@frozen
 class Options:
     method: str = "auto"
     prove: bool = False

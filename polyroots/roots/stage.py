@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Protocol
 
+from polyroots.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Forecast:
     """The `work` still needed to finish. It is infinite for a stage that only finds some roots.
 

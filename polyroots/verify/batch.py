@@ -8,12 +8,11 @@ centre the disc is its own conjugate, so that root is real.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem
 from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.frozen import frozen
 
 _NEWTON_STEPS = 6
 _MAY_BE_REAL = 1e-4
@@ -23,7 +22,7 @@ _ROOM = 1 + 1e-9  # for rounding in sums of nonnegative numbers
 _FARTHEST_MOVE = 1e-3
 
 
-@dataclass(frozen=True)
+@frozen
 class Discs:
     """Polydiscs in scaled variables. The rest of a row has meaning only where `certified` holds.
 

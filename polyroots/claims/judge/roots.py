@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from polyroots.algebra.system import System
 from polyroots.claims import evidence as kinds
 from polyroots.claims.duals import NoRootByDual
 from polyroots.claims.evidence import BoundKind, Evidence, SolvedSystem
+from polyroots.frozen import frozen
 from polyroots.verify.verified import Verified
 
 Completeness = Literal["proved", "probable", "partial"]
@@ -26,7 +27,7 @@ _BOUND_NAMES = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     """`completeness` is of the isolated roots, and rests on `basis`.
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem
 from polyroots.arrays import Matrix, Vector
+from polyroots.frozen import frozen
 from polyroots.roots.homotopy.endgame import read_ends
 from polyroots.roots.homotopy.starts import Start
 from polyroots.roots.homotopy.tracking import ENDGAME, FAST, WIDE_COST, Care, Ending, Ends
@@ -20,7 +19,7 @@ _TINY = 1e-300
 _BEYOND, _FAR_OUT, _GROWTH = 1e6, 1e3, 3.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Outcome:
     """Each path is `regular` (with a disc), `open` (with its end), or neither: it diverges.
 
@@ -38,7 +37,7 @@ class Outcome:
     steps: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Job:
     """All that a worker needs; it pickles.
 

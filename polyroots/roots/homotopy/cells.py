@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,6 +10,7 @@ from polyroots._kernel import scalar
 from polyroots.algebra.compiled import Support
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
+from polyroots.frozen import frozen
 from polyroots.workers import Workers
 
 # Long lifts make ties rare; short ones leave room for large determinants.
@@ -20,7 +20,7 @@ _TASK_STEPS = 20_000
 _TASKS = 8
 
 
-@dataclass(frozen=True)
+@frozen
 class Cells:
     """`pairs[c, i]` are the two terms of equation i in cell c, as positions among all terms."""
 

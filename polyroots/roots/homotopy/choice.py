@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -14,6 +14,7 @@ from polyroots.algebra.compiled import CompiledSystem, Support
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.claims.evidence import BoundKind, RootBound
 from polyroots.control import Control
+from polyroots.frozen import frozen
 from polyroots.roots.homotopy.batches import Job
 from polyroots.roots.homotopy.cells import mixed_cells, with_affine, with_constants
 from polyroots.roots.homotopy.polyhedral import Polyhedral
@@ -61,7 +62,7 @@ def squared(
     ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Option:
     """A start system that has been counted, but not yet built."""
 

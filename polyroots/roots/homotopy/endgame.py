@@ -8,11 +8,10 @@ precision or range runs out: on the way to a very large root it levels off befor
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
+from polyroots.frozen import frozen
 from polyroots.roots.homotopy.tracking import Ending, Ends
 
 _SLOWEST = 0.015  # the least rate that is told from zero: winding numbers up to about 60
@@ -23,7 +22,7 @@ _SLOW = 0.05
 _DEEP, _VERY_DEEP = 6.0, 30.0  # times: t = 2e-3 and t = 1e-13
 
 
-@dataclass(frozen=True)
+@frozen
 class Reading:
     """`limits` and their relative `errors` have meaning where `converging` holds."""
 

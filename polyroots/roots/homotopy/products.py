@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from polyroots.algebra.compiled import CompiledSystem, KernelSystem, Support
 from polyroots.algebra.polynomial import Monomial
 from polyroots.arrays import Matrix, Vector
+from polyroots.frozen import frozen
 from polyroots.roots.homotopy.cells import with_affine
 from polyroots.roots.homotopy.starts import Start, homotopy_to, random_phases
 from polyroots.roots.homotopy.tracking import Care, Ending, Homotopy
@@ -73,7 +73,7 @@ class ShiftedTotalDegree(TotalDegree):
         return np.where(arrived[:, None], ends.last[0], np.nan), ends.steps
 
 
-@dataclass(frozen=True)
+@frozen
 class Grouping:
     """`ways[i][room]` counts the start points of equations i and later, given each group's room."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
+from polyroots.frozen import frozen
 from polyroots.roots.homotopy.batches import Job, Outcome
 from polyroots.roots.homotopy.choice import STEPS_A_PATH
 from polyroots.roots.homotopy.collector import Collector
@@ -44,7 +44,7 @@ _SAMPLE = 16  # singular ends that are studied before deciding whether the rest 
 _NEARLY_REAL = 0.05
 
 
-@dataclass(frozen=True)
+@frozen
 class Account:
     """The discs of the regular roots, and the paths that neither end at one nor diverge."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from polyroots.algebra.compiled import KernelSystem, Support
 from polyroots.arrays import Matrix, Vector
+from polyroots.frozen import frozen
 
 
 class Ending(IntEnum):
@@ -44,7 +45,7 @@ _LATEST = 400.0  # t = 1e-174
 _LARGEST_TERM = 280  # decimal digits
 
 
-@dataclass(frozen=True)
+@frozen
 class Ends:
     """Where paths ended, and where they were a little earlier. Time is s = −ln t."""
 
@@ -97,7 +98,7 @@ def step_work(support: Support) -> float:
     return 4e-7 + 3e-10 * entries + 2e-10 * len(support) ** 3 + 5e-9 * len(support) ** 2
 
 
-@dataclass(frozen=True)
+@frozen
 class Homotopy:
     """Coefficients that are polynomials in t (a row for each power), with the target at t = 0."""
 
