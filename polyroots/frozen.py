@@ -11,4 +11,5 @@ _Class = TypeVar("_Class", bound=type)
 @dataclass_transform(eq_default=False, frozen_default=True)
 def frozen(own: _Class) -> _Class:
     """For internal values that are compared by identity. The type checker keeps them unchanged."""
-    return dataclass(own, eq=False, repr=False)  # type: ignore[call-overload]
+    dataclass(eq=False, repr=False)(own)
+    return own

@@ -267,7 +267,7 @@ def test_a_doubtful_point_outside_the_region_does_not_lower_the_proof():
         parse("(x^2 - 2)^2*(x - 3) = 0, y = x, 2 <= x <= 4, 2 <= y <= 4"), Options(), Control()
     )
     findings.verify_candidates(np.array([[2**0.5, 2**0.5]]))
-    assert findings.doubtful
+    assert [root.certified for root in findings.excluded] == [False]
     BoxStage(findings).advance(math.inf)
     assert (len(findings.roots), findings.verdict.completeness) == (1, "proved")
 

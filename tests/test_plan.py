@@ -108,3 +108,11 @@ def test_a_proof_that_is_out_of_a_methods_reach_is_said_to_be():
     ran = command("solve", "-e", *CIRCLE_AND_HYPERBOLA, "--method=spectral", "--prove", "--json")
     assert (ran.code, ran.json["completeness"]) == (3, "partial")
     assert "no stage can prove" in ran.err
+
+
+def test_points_that_are_asked_for_are_sought_on_a_curve_that_is_already_proved():
+    nearest = find_real_roots(["x^2 + 4*y^2 = 4"], near=[5, 0])
+    assert nearest.completeness == "proved" and nearest.nearest.lower_bound == pytest.approx(
+        3, 1e-4
+    )
+    assert len(find_real_roots(["x^2 + 4*y^2 = 4"], max_roots=7)) == 7

@@ -82,7 +82,16 @@ class Findings:
         if self.has_enough() or (self.options.max_roots == 1 and self.nearest_is_proved()):
             return True
         proved = self.verdict.completeness == "proved" and self.verdict.infinite_proved
-        return proved and all(root.certified for root in self.roots)
+        return proved and not self.lacks_points and all(root.certified for root in self.roots)
+
+    @property
+    def lacks_points(self) -> bool:
+        """Whether the nearest root, or more roots, are asked for and may lie on a curve."""
+        if self.verdict.infinite is False:
+            return False
+        if self.options.near is not None:
+            return not self.nearest_is_proved()
+        return self.options.max_roots is not None and not self.has_enough()
 
     @property
     def distance_bound(self) -> float:

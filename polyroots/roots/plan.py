@@ -72,7 +72,9 @@ class Plan:
             self._control.spend()
             forecasts = {s: forecast for s in stages if (forecast := self._forecast(s)) is not None}
             claim = self._findings.verdict.completeness
-            is_waiting = claim == "partial" and any(f.trusted for f in forecasts.values())
+            is_waiting = any(
+                f.trusted and (claim == "partial" or not f.work) for f in forecasts.values()
+            )
             if not is_waiting:
                 forecasts = {s: f for s, f in forecasts.items() if self._is_worth_a_try(f)}
             if not forecasts:

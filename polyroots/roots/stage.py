@@ -12,7 +12,8 @@ class Forecast:
     """The `work` still needed to finish. It is infinite for a stage that only finds some roots.
 
     A turn shorter than `least_turn` is of no use. A stage that is `trusted` is known to come to an
-    end, so the plan waits for it. Otherwise the forecast is a guess.
+    end, so the plan waits for it. Otherwise the forecast is a guess. With no `work` at all, the
+    stage is what was asked for, and goes on alone.
     """
 
     work: float

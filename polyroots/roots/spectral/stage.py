@@ -35,6 +35,8 @@ class SpectralStage(Resumable):
             return None
         if options.method == "spectral" or (self._is_asked_for and not self.spent):
             return Forecast(0.0, trusted=True)
+        if verdict.completeness != "partial" and findings.lacks_points:
+            return Forecast(0.0, trusted=True)
         is_needed = verdict.completeness == "partial" and not self._is_outdone()
         if not is_needed and verdict.infinite is not None:
             return None
