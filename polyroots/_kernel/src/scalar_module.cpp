@@ -112,6 +112,8 @@ nb::bytes contract_boxes(BoxSearch& search, const std::string& name, Array<const
 }  // namespace
 
 NB_MODULE(scalar, module) {
+    // The command skips its last garbage collection, and what is left then is no leak.
+    nb::set_leak_warnings(false);
     module.def("has_avx2", &has_avx2);
     nb::class_<Support>(module, "System")
         .def(nb::init<int, const Monomials&>())
