@@ -35,6 +35,7 @@ _BELOW_LEAST = 1e-2
 _MOSTLY_GROUPED = 0.8
 _DIFFERENCE = 2e-3
 _BATCH = 64
+_AFFINE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -283,6 +284,8 @@ def solve_generic(
         nodes[-1].index_of(root[0], fingerprints(root)[0])
 
     edges = [_Edge(_gamma(random)) for _ in range(_FIRST_EDGES)]
+    # With only affine terms added, the generic system mostly has far more roots than the target.
+    most_work *= _AFFINE_SHARE if sections.is_affine else 1
     side, work, end = 0, step_work(support), control.work + most_work
     while len(edges) <= _MOST_EDGES:
         source, goal = nodes[side], nodes[1 - side]
