@@ -181,6 +181,11 @@ def test_published_counts_are_proved(name, count):
     assert all(root.status == "certified" and root.residual < 1e-15 for root in result)
 
 
+def test_a_very_high_degree_can_be_stopped():
+    result = find_real_roots(["x^10000 + y - 2", "x*y + y^2 - 3"], time_limit=0.5)
+    assert result.stopped == "time limit"
+
+
 def test_certified_boxes_hold_the_exact_roots():
     for root in homotopy(["x^2 = 2", "y^3 = 3*x^2"]):
         for x, radius, (exponent, value) in zip(root.x, root.radius, ((2, 2), (3, 6))):

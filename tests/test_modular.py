@@ -138,3 +138,10 @@ def test_staircases_agree_with_a_search_of_the_grid(seed):
     assert sorted(staircases.staircase(bounded, 4, 999, free)) == below
     between = sum(not is_free(m, [(1, 0, 0, 0)]) for m in below)
     assert staircases.count_between([(1, 0, 0, 0)], bounded, 999, free) == between
+
+
+def test_a_remainder_that_could_not_be_stopped_is_not_begun():
+    ring = Ring(2, 1e9, Control())
+    low, high = map(ring.from_exact, parse("x*y + y^2 - 3, x^9999*y - 2").equations)
+    with pytest.raises(GaveUp):
+        Ideal(ring, [low]).reduce(high)

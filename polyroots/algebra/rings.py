@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.staircases import divides
 from polyroots.control import Control
 
+_STEEP, _SPARSE = 40, 100  # degrees; terms
 _LONGEST_STEP = 1.5  # work; Ctrl-C must wait for it
 
 
@@ -96,6 +99,7 @@ class Divisors:
     def __init__(self, ring: Ring, members: Sequence[fmpz_mpoly]) -> None:
         self._ring, self._count = ring, len(members)
         self._members = fmpz_mpoly_vec(members, ring.context)
+        self._spreading = [member for member in members if len(member) > 2]
         self._terms = max(map(len, members), default=0)
         self._limbs = max(map(limbs, members), default=0)
         ring.spend(3e-6 * (1 + len(members)))
@@ -105,5 +109,19 @@ class Divisors:
         if polynomial == 0 or not self._count:
             return polynomial.primitive()[1] if polynomial != 0 else polynomial
         terms, length = max(self._terms, len(polynomial)), max(self._limbs, limbs(polynomial))
-        self._ring.require(division_work(terms, self._count, length))
+        work = division_work(terms, self._count, length)
+        if (fall := self._fall(polynomial)) > _STEEP:
+            # Each degree on the way down may fill with terms, whose coefficients grow too.
+            filled = fall * (fall / _STEEP) ** (min(self._ring.size, 3) - 2)
+            work += fall * division_work(int(filled), int(filled), length + fall / 64) / _STEEP
+        self._ring.require(work)
         return polynomial.reduction_primitive_part(self._members)  # type: ignore[attr-defined]
+
+    def _fall(self, polynomial: fmpz_mpoly) -> int:
+        """How many degrees a term of a sparse polynomial lies above a divisor that spreads it."""
+        if polynomial.total_degree() <= _STEEP or len(polynomial) > _SPARSE:
+            return 0
+        leads, monomials = [*map(lead_of, self._spreading)], polynomial.monoms()
+        self._ring.spend(1e-6 * len(leads) * (len(monomials) + 3))
+        pairs = product(leads, (tuple(map(int, monomial)) for monomial in monomials))
+        return max((sum(m) - sum(lead) for lead, m in pairs if divides(lead, m)), default=0)

@@ -16,9 +16,10 @@ from polyroots.frozen import frozen
 from polyroots.roots.homotopy.cells import with_affine
 from polyroots.roots.homotopy.starts import Start, homotopy_to, random_phases
 from polyroots.roots.homotopy.tracking import Care, Ending, Homotopy
+from polyroots.stopping import watch
 
 _MOST_STATES = 5000
-_MOST_TERMS = 100_000
+_MOST_TERMS, _USUAL_DEGREE = 100_000, 20
 _STATE_WORK = 1e-5
 _LONGEST_SEARCH = 0.3
 
@@ -120,7 +121,8 @@ def _states(groups: Groups) -> int:
 
 def _colourings(support: Support, variables: int) -> Iterator[Groups]:
     """Variables that never meet in a term can share a group at no cost in degree."""
-    meets = {pair for m in {m for terms in support for m in terms} for pair in combinations(m, 2)}
+    shapes = {tuple(dict.fromkeys(m)) for terms in support for m in terms}
+    meets = {pair for shape in watch(shapes, 1000) for pair in combinations(shape, 2)}
     for order in (
         range(variables),
         reversed(range(variables)),
@@ -154,7 +156,11 @@ def best_grouping(support: Support, variables: int, work: float) -> Grouping | N
             (*(g for g in best.groups if g not in pair), tuple(sorted(pair[0] + pair[1])))
             for pair in combinations(best.groups, 2)
         ]
-    return best if best is not None and best.entries <= _MOST_TERMS else None
+    # Multiplying the forms out takes the terms times the square of the degree.
+    cost = (
+        0 if best is None else best.entries * max(1, max(degrees_of(support)) / _USUAL_DEGREE) ** 2
+    )
+    return best if cost <= _MOST_TERMS else None
 
 
 class Multihomogeneous(Start):
@@ -176,7 +182,7 @@ class Multihomogeneous(Start):
                 form[[*group, -1]] = random_phases(random, len(group) + 1)
                 factor = [((), complex(form[-1])), *(((i,), complex(form[i])) for i in group)]
                 product: dict[Monomial, complex] = {}
-                for monomial, coefficient in terms.items():
+                for monomial, coefficient in watch(terms.items(), 1000):
                     for extra, weight in factor:
                         key = tuple(sorted(monomial + extra))
                         product[key] = product.get(key, 0) + coefficient * weight

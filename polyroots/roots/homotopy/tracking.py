@@ -95,7 +95,8 @@ class Ends:
 def step_work(support: Support) -> float:
     """The work (see `Control`) of one step of one path."""
     entries = sum(len(monomial) + 8 for terms in support for monomial in terms)
-    return 4e-7 + 3e-10 * entries + 2e-10 * len(support) ** 3 + 5e-9 * len(support) ** 2
+    chains = 5e-9 * sum(max(map(len, terms), default=0) for terms in support)  # of products
+    return 4e-7 + chains + 3e-10 * entries + 2e-10 * len(support) ** 3 + 5e-9 * len(support) ** 2
 
 
 @frozen
