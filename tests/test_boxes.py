@@ -22,7 +22,9 @@ from polyroots.certificates.checker.shaving import Shaving
 from polyroots.certificates.checker.taylor_models import TaylorModels
 from polyroots.control import Control
 from polyroots.roots.boxes.formulation import kernel_constraints
+from polyroots.roots.boxes.search import BoxSearch
 from polyroots.roots.boxes.stage import BoxStage
+from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
 from polyroots.roots.solving import begin
 
@@ -307,3 +309,15 @@ def test_the_number_of_workers_does_not_change_a_search():
         return control.work, findings.evidence[0].boxes, [root.centre for root in findings.roots]
 
     assert search(1) == search(2)
+
+
+def test_cutting_out_known_roots_may_use_up_a_slice():
+    findings = begin(parse("\n".join(CYCLIC)), Options(), Control())
+    search = BoxSearch(findings)
+    while not search.is_surveyed:
+        search.run(0.002)
+    HomotopyStage(findings).run()
+    findings.evidence.clear()
+    search.run(1e-9)
+    search.run(math.inf)
+    assert (len(findings.roots), findings.verdict.reason) == (10, "a finished box search")

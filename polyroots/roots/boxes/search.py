@@ -16,6 +16,7 @@ from polyroots.roots.boxes.tree import Tree
 from polyroots.roots.findings import Findings
 
 _ATTEMPTS, _ATTEMPT_BOXES = 3, 500  # to explain a small box by roots
+_LEAST_ROUND = 1e-4  # cutting out known roots may have used up the work
 _MOST_GIVEN_UP = 40
 
 
@@ -58,7 +59,7 @@ class BoxSearch:
             if tree.small:
                 self._resolve_small_boxes(end)
                 continue
-            tree.grow(end - self._control.work, cuts.boxes)
+            tree.grow(max(end - self._control.work, _LEAST_ROUND), cuts.boxes)
             self._control.tell(
                 "progress", f"{tree.boxes_seen:,} boxes, {len(findings.roots)} real roots so far"
             )
