@@ -75,7 +75,9 @@ def test_a_long_proof_is_sought_only_on_request(prove, claim):
 
 def test_a_guess_that_never_ends_is_given_up():
     findings = new_findings()
-    assert 5 < work_of(findings, Toil(findings, math.inf, trusted=False)) < 20
+    assert 5 < work_of(findings, Toil(findings, 1e6, factor=1e-6, trusted=False)) < 20
+    findings = new_findings()
+    assert work_of(findings, Toil(findings, math.inf, trusted=False)) < 2
 
 
 def test_a_paused_stage_leaves_the_precision_as_it_was():

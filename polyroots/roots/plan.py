@@ -12,13 +12,13 @@ from functools import partial
 from polyroots.claims.evidence import Obstacle
 from polyroots.results.fields import StageReport
 from polyroots.roots.findings import Findings
+from polyroots.roots.patience import Patience
 from polyroots.roots.stage import Forecast, Stage, Step
 
 _SHORTEST_TURN = 0.02
 _TURN_GROWTH = 0.25  # a turn of the best stage, as a part of all the work so far
-_FAR_BEHIND = 100
+_FAR_BEHIND = 100  # times the best forecast
 _RIVAL_SHARE, _SURE_SHARE, _LEAST_SHARE = 0.4, 0.3, 0.02  # of the best stage's work
-_NEARLY_DONE = 3  # times the patience, for a stage whose end is in sight
 _LEAST_CHARGE = 1e-4  # so that a turn that counts no work still passes
 
 
@@ -46,8 +46,6 @@ class Plan:
         self._findings, self._control = findings, findings.control
         self._seconds: dict[str, float] = defaultdict(float)
         self._failed: list[Step] = []
-        self._spent = 0.0
-        self._spent_on_guesses = 0.0  # since a stage was last waited for, or the claim last rose
 
     @property
     def reports(self) -> list[StageReport]:
@@ -66,58 +64,28 @@ class Plan:
             self._guarded(step, partial(step.advance, forecast.work))
 
     def _take_turns(self, stages: Sequence[Stage]) -> None:
-        """A stage's work over its share is its debt. The turn to end at the least is next."""
-        debts: dict[Stage, float] = {}
-        while not self._findings.settled:
+        """Fair queueing: of the turns that are due, the one that would be earned first is next."""
+        findings, patience, spent = self._findings, Patience(self._findings), 0.0
+        ahead: dict[Stage, float] = defaultdict(float)  # work that a stage has had beyond its share
+        while not findings.settled:
             self._control.spend()
             forecasts = {s: forecast for s in stages if (forecast := self._forecast(s)) is not None}
-            claim = self._findings.verdict.completeness
-            is_waiting = any(
+            claim = findings.verdict.completeness
+            waits = any(
                 f.trusted and (claim == "partial" or not f.work) for f in forecasts.values()
             )
-            if not is_waiting:
-                forecasts = {s: f for s, f in forecasts.items() if self._is_worth_a_try(f)}
-            if not forecasts:
+            if not (wanted := {s: f for s, f in forecasts.items() if waits or patience.allows(f)}):
                 return
-            shares = _shares(forecasts)
-            length = _TURN_GROWTH * min(self._spent, math.inf if is_waiting else self._patience())
-            turns = {s: _turn(forecasts[s], length * own) for s, own in shares.items()}
-            leaders = (debts[s] for s, own in shares.items() if own == 1 and s in debts)
-            level = min(leaders, default=min(debts.values(), default=0.0))
-            debts = {s: debts.get(s, level) for s in shares}
-            stage = min(shares, key=lambda s: debts[s] + turns[s] / shares[s])
+            shares = _shares(wanted)
+            length = _TURN_GROWTH * (spent if waits else min(spent, patience.limit))
+            turns = {s: _turn(wanted[s], length * share) for s, share in shares.items()}
+            stage = min(shares, key=lambda s: (ahead[s] + turns[s]) / shares[s])
             work = self._take_turn(stage, turns[stage])
-            debts[stage] += work / shares[stage]
-            self._spent += work
-            has_risen = self._findings.verdict.completeness != claim
-            self._spent_on_guesses = (
-                0.0 if is_waiting or has_risen else self._spent_on_guesses + work
-            )
-
-    def _patience(self) -> float:
-        """The work that may go to stages with no sure end. The weaker the claim, the more."""
-        verdict, before = self._findings.verdict, self._spent - self._spent_on_guesses
-        if self._findings.options.prove and verdict.completeness != "proved":
-            return math.inf
-        if verdict.completeness == "partial":
-            return 10 + min(50 * before, 100 + before)
-        findings = self._findings
-        is_exact = all(root.certified for root in findings.roots)
-        # Bounds that the user states ask for the proof that a box search can give.
-        wants_proof = verdict.completeness == "probable" and (
-            not is_exact or findings.presolved.stated_box
-        )
-        return (4.0 if wants_proof else 2.0 if verdict.infinite is None else 0.15) + 0.1 * before
-
-    def _is_worth_a_try(self, forecast: Forecast) -> bool:
-        patience, spent = self._patience(), self._spent_on_guesses
-        if forecast.trusted:
-            return spent + forecast.work <= _NEARLY_DONE * patience or spent < patience / 4
-        is_far_off = (
-            self._findings.verdict.completeness != "partial"
-            and forecast.work > _FAR_BEHIND * patience
-        )
-        return spent + forecast.least_turn < patience / (10 if is_far_off else 1)
+            ahead[stage] += work
+            for other, share in shares.items():
+                ahead[other] -= work * share / sum(shares.values())
+            spent += work
+            patience.use(work, renews=waits or findings.verdict.completeness != claim)
 
     def _forecast(self, stage: Step) -> Forecast | None:
         found: list[Forecast | None] = []
