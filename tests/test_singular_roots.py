@@ -6,6 +6,7 @@ import sympy
 from support import assert_roots, only
 
 from polyroots import find_real_roots
+from polyroots.roots import plan
 from polyroots.roots.exact import counting, solver
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
@@ -94,3 +95,19 @@ def test_a_homotopy_that_is_asked_for_leaves_singular_roots_to_no_other_stage():
     result = find_real_roots([f"{NODE}*(x - 3)", f"{NODE}*(y - 2)"], method="homotopy", prove=True)
     assert result.completeness == "partial"
     assert [stage.roots for stage in result.stages if stage.name != "homotopy"] == [0]
+
+
+@pytest.fixture
+def shortest_turns(monkeypatch):
+    """The homotopy and the count are paused wherever they count their work."""
+    monkeypatch.setattr(plan, "_SHORTEST_TURN", 1e-5)
+    monkeypatch.setattr(plan, "_TURN_GROWTH", 0.0)
+
+
+def test_the_count_waits_until_the_real_roots_of_its_discs_are_listed(shortest_turns):
+    circle = "(x^2 + y^2 - 50)"
+    equations = [f"(x^2 - 2)^2*(x^2 - 2.0001)*{circle}", f"(y^2 - 3)*{circle}"]
+    result = by_count(equations, digits=30, seed=7)
+    sides = [-(2.0001**0.5), -(2**0.5), 2**0.5, 2.0001**0.5]
+    assert result.completeness == "proved" and len(not_on_curves(result)) == 8
+    assert np.allclose(not_on_curves(result), [(x, y * 3**0.5) for x in sides for y in (-1, 1)])

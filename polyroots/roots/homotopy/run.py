@@ -72,7 +72,7 @@ class Run:
         self.has_tried_each_path = False
 
     def discs(self) -> tuple[Matrix, Matrix]:
-        """Of the regular roots so far."""
+        """Of the regular roots so far. The collector has taken each real one."""
         return self._ledger.discs()
 
     def complete(self, bound: int | None, enough: Callable[[], bool]) -> Account | None:
@@ -128,8 +128,9 @@ class Run:
         with closing(self._workers.map(task, items, brief)) as outcomes:
             for outcome in outcomes:
                 self._control.work += _BATCH_OVERHEAD + outcome.steps * self._step_work
-                self._ledger.record(outcome)
+                # The run may be paused here. A disc must not count before its root is listed.
                 self._collector.take_regular(outcome.discs)
+                self._ledger.record(outcome)
                 yield outcome
 
     def _slices(self, count: int, cost: float) -> Iterator[slice]:
