@@ -111,3 +111,11 @@ def test_the_count_waits_until_the_real_roots_of_its_discs_are_listed(shortest_t
     sides = [-(2.0001**0.5), -(2**0.5), 2**0.5, 2.0001**0.5]
     assert result.completeness == "proved" and len(not_on_curves(result)) == 8
     assert np.allclose(not_on_curves(result), [(x, y * 3**0.5) for x in sides for y in (-1, 1)])
+
+
+def test_ill_conditioned_roots_of_surplus_equations_are_not_taken_for_samples():
+    close, circle = "(x^2 - 2)*((x^2 - 2)^2 - 1e-12)", "(x^2 + y^2 - 50)"
+    factors = [close, "y^2 - 3", f"{close}*y + x*(y^2 - 3)"]
+    result = by_count([f"({factor})*{circle}" for factor in factors], seed=17)
+    assert result.completeness == "proved"
+    assert [root.multiplicity for root in result if root.isolated] == [1] * 12

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -75,7 +76,7 @@ class Collector:
                 self._take_real(root)
 
     def _take_real(self, enclosure: Verified) -> None:
-        """A proved real root of `square`, which needs more digits or may miss other equations."""
+        """A regular real root of `square`, which needs more digits or may miss other equations."""
         self._control.spend()
         if not self.is_given:
             self.findings.rejected.append(enclosure.point)
@@ -83,7 +84,9 @@ class Collector:
                 return
         root = self.findings.verifier.verify(enclosure.point)
         if root is not None and root.overlaps(enclosure):
-            self.accept(root)
+            # It is regular for combinations of the equations, so for them all, however badly
+            # conditioned the n are that the verifier has tried.
+            self.accept(replace(root, multiplicity=1, isolated=True))
         elif self.is_given or not self.precise.rules_out(enclosure.point):
             self._undecided.add(enclosure)
 
