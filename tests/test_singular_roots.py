@@ -119,3 +119,9 @@ def test_ill_conditioned_roots_of_surplus_equations_are_not_taken_for_samples():
     result = by_count([f"({factor})*{circle}" for factor in factors], seed=17)
     assert result.completeness == "proved"
     assert [root.multiplicity for root in result if root.isolated] == [1] * 12
+
+
+def test_an_approximate_regular_root_outlasts_an_exact_one_beside_it():
+    factors = ["x^2 - 1.003^2 - 5e-10", "y - x", "x*(y - x)"]
+    result = by_count([*(f"(x + y - 2.006)*({f})" for f in factors), "x >= 1.003", "y >= 1.003"])
+    assert_roots(result, [(1.003, 1.003), ((1.003**2 + 5e-10) ** 0.5,) * 2], 1e-14)

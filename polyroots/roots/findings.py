@@ -109,7 +109,7 @@ class Findings:
         return self.distance_bound >= self.nearest_distance() * math.sqrt(1 - 2 * TIGHT)
 
     def take_exact(self, roots: list[Verified], excluded: list[Verified], finite: bool) -> None:
-        """Exact algebra has every isolated root, and has decided its conditions.
+        """Exact algebra has every isolated singular root, and has decided its conditions.
 
         Its points replace what was known of the same ones. Any other root stays: as a sample,
         unless the roots are `finite`, which it then contradicts.
@@ -120,9 +120,8 @@ class Findings:
 
         def is_replaced(root: Verified) -> bool:
             # The box of a multiple root that has no proof is only an estimate.
-            close = (
-                r for r in exact.near(root.point) if not root.certified and r.multiplicity != 1
-            )
+            is_rough = not root.certified and root.multiplicity != 1
+            close = (r for r in exact.near(root.point) if is_rough and r.multiplicity != 1)
             return any(close) or exact.holds(root)
 
         others = [root for root in self.roots if not is_replaced(root)]
