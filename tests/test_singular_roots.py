@@ -125,3 +125,21 @@ def test_an_approximate_regular_root_outlasts_an_exact_one_beside_it():
     factors = ["x^2 - 1.003^2 - 5e-10", "y - x", "x*(y - x)"]
     result = by_count([*(f"(x + y - 2.006)*({f})" for f in factors), "x >= 1.003", "y >= 1.003"])
     assert_roots(result, [(1.003, 1.003), ((1.003**2 + 5e-10) ** 0.5,) * 2], 1e-14)
+
+
+def test_the_count_keeps_its_discs_while_the_homotopy_goes_on(monkeypatch):
+    """A path that is tracked again leaves the ledger for a while."""
+    outside, discs, tested = CountStage._outside, HomotopyStage.discs, []
+
+    def with_a_pause(stage, sets):
+        tested.append(outside(stage, sets))
+        return tested[-1]
+
+    def fewer_after_the_last_test(stage):
+        return tuple(part[len(tested) == 3 :] for part in discs(stage))
+
+    monkeypatch.setattr(CountStage, "_outside", with_a_pause)
+    monkeypatch.setattr(HomotopyStage, "discs", fewer_after_the_last_test)
+    result = by_count(["(x^2 + y^2 + 1)*(x^2 - 4)", "(x^2 + y^2 + 1)*(y - x)"])
+    assert_roots(result, [(-2, -2), (2, 2)])
+    assert result.completeness == "proved" and len(tested) == 3

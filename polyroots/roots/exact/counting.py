@@ -83,9 +83,11 @@ class CountStage(Resumable):
         if homotopy.regular_count < in_all:
             findings.hand_over(homotopy.count_against(RootBound(BoundKind.MODULAR, in_all)))
             homotopy.seek(in_all)
+        # The homotopy may change its discs while they are tested, so they are noted first.
+        count = homotopy.count_against(RootBound(BoundKind.MODULAR, regular))
         if len(outside := self._outside(sets)) != regular:
             return
-        count = self._hand_over_modular(outside, parts)
+        count = self._hand_over_modular(replace(count, centres=count.centres[outside]), parts)
 
         self._is_proving = True
         equations = [part.equations for part in parts]
@@ -118,13 +120,10 @@ class CountStage(Resumable):
             self._singular_roots.append(replace(root, residual=residual, multiplicity=known))
         return SingularPart(equations, part.solved)
 
-    def _hand_over_modular(self, outside: list[int], parts: Sequence[SingularPart]) -> RootCount:
+    def _hand_over_modular(self, count: RootCount, parts: Sequence[SingularPart]) -> RootCount:
         findings, roots = self._findings, self._singular_roots
-        count = self._homotopy.count_against(RootBound(BoundKind.MODULAR, len(outside)))
         simple = [root for root in count.roots if root.multiplicity == 1]
-        count = replace(
-            count, roots=[*simple, *roots], centres=count.centres[outside], singular=parts
-        )
+        count = replace(count, roots=[*simple, *roots], singular=parts)
         if parts:
             finite = all(judge_list(part.solved).infinite is False for part in parts)
             findings.take_exact(roots, self._excluded, finite)
