@@ -1,17 +1,21 @@
 """Settings of the whole process are left as the caller had them."""
 
+import functools
 import threading
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import scipy.linalg  # noqa: F401  (so that its BLAS is among those that are watched)
 from flint import ctx
-from support import CIRCLE_AND_HYPERBOLA
+from support import CIRCLE_AND_HYPERBOLA, assert_roots, only
 from threadpoolctl import ThreadpoolController
 
 from polyroots import find_real_roots, minimize, sweep
 from polyroots.blas import single_thread
 from polyroots.control import Control, OutOfTime
+from polyroots.roots.exact.counting import CountStage
+from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.workers import Workers
 
 BLAS = ThreadpoolController().select(user_api="blas")
@@ -85,3 +89,20 @@ def test_a_round_that_is_cut_short_hands_over_what_it_finished():
     assert [next(results), next(results)] == [0, 1] and settings() == CALLERS
     with pytest.raises(OutOfTime):
         next(results)
+
+
+def test_no_lock_of_a_cached_property_is_held_where_a_stage_may_be_paused(monkeypatch):
+    """Two threads whose stages were paused within different properties would wait for ever."""
+    spend, held = Control.spend, set()
+
+    def watched(control, work=0.0):
+        for frame, _ in traceback.walk_stack(None):
+            if frame.f_code is functools.cached_property.__get__.__code__:
+                held.add(frame.f_locals["self"])
+        spend(control, work)
+
+    monkeypatch.setattr(Control, "spend", watched)
+    with only(HomotopyStage, CountStage):
+        result = find_real_roots(["(x^2 + y^2)*(x - 3)^2", "(x^2 + y^2)*(y - 1)"], prove=True)
+    assert_roots(result, [(0, 0), (3, 1)])
+    assert not [own.func for own in held if hasattr(own, "lock")]

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from polyroots.algebra import staircases
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.staircases import Exponents, Spend
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.control import memory_share
 
 _PRIME_BITS = 31

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 from fractions import Fraction
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -21,6 +20,7 @@ from polyroots.algebra.distance import Distance
 from polyroots.algebra.polynomial import Polynomial, log2_magnitude
 from polyroots.algebra.rational_form import RationalForm, fails
 from polyroots.algebra.rings import Ring
+from polyroots.caching import cached_property
 from polyroots.claims.surveys import EmptySphere, Survey, leaf_parts
 from polyroots.precision import working_precision
 from polyroots.roots.exact.extrema import SpecialHeight, extrema_by_strata

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import count
 
 import numpy as np
@@ -21,6 +21,7 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rings import Ring
 from polyroots.algebra.root_bounds import HIGHEST_POWER
 from polyroots.algebra.staircases import count_between
+from polyroots.caching import cached_property
 from polyroots.roots.exact.components import away_from, combination, components_equations
 from polyroots.roots.exact.interpolation import ideal_of
 from polyroots.roots.exact.witnesses import Multiplication

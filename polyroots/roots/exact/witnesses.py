@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from flint import nmod_poly
@@ -13,6 +12,7 @@ from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.modular import ModularIdeal, ModularRing, Terms
 from polyroots.algebra.staircases import Exponents
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 
 _MOST_POINTS = 5000
 _FORMS = 5

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from functools import cached_property
 
 import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import Matrix
+from polyroots.caching import cached_property
 from polyroots.claims.evidence import Obstacle, PathAccount, RootBound, RootCount
 from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.batches import Job
