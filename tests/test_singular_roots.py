@@ -143,3 +143,11 @@ def test_the_count_keeps_its_discs_while_the_homotopy_goes_on(monkeypatch):
     result = by_count(["(x^2 + y^2 + 1)*(x^2 - 4)", "(x^2 + y^2 + 1)*(y - x)"])
     assert_roots(result, [(-2, -2), (2, 2)])
     assert result.completeness == "proved" and len(tested) == 3
+
+
+def test_a_flat_isolated_root_is_not_taken_for_a_curve(monkeypatch):
+    monkeypatch.setattr(solver, "_EXTREMA_WORK", 0.0)
+    monkeypatch.setattr(solver, "_SAMPLING_WORK", 0.01)
+    with only(ExactStage):
+        result = find_real_roots(["(y - x^2)^2 + x^40"])
+    assert not_on_curves(result) == [(0, 0)] and not result.infinite

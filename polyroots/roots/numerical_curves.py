@@ -28,6 +28,7 @@ _SPREADS, _STARTS = (1.0, 0.1, 10.0), 8
 _NULL = 1e-9
 _DIRECTIONS = 6
 _STEPS = (2.0**-7, 2.0**-14)
+_MOVE_BITS = 20  # −log₂ of the shortest move that is tested
 
 
 class CurveTests:
@@ -91,6 +92,9 @@ def lies_on_a_curve(root: Verified, findings: Findings) -> bool:
     condition_balls = BallSystem(
         [c.polynomial for c in conditions], count, verifier.balls.constants
     )
+    # Beside an isolated root, a term of degree d may leave a residual of only move^d.
+    degree = max(map(verifier.system.degree, verifier.balls.equations), default=0)
+    accuracy = verifier.balls.height + max(64, _MOVE_BITS * degree)
 
     def is_on_slice(offsets: Vector) -> bool:
         """Hold the leading coordinate fixed, so that it cannot slide back to a multiple root."""
@@ -102,11 +106,11 @@ def lies_on_a_curve(root: Verified, findings: Findings) -> bool:
         sliced = BallSystem([*balls.equations, held], count, balls.constants)
         with working_precision(bits):
             start = [to_ball(x).mid() for x in place]
-        refined = singular.refine(sliced, start, verifier.sizes(start), 64 + balls.height, control)
+        refined = singular.refine(sliced, start, verifier.sizes(start), accuracy, control)
         if refined is None:
             return False
         with working_precision(bits):
-            reach = refined.reach(64 + balls.height)
+            reach = refined.reach(accuracy)
             box = [
                 x + arb(0, reach * size) for x, size in zip(refined.point, verifier.sizes(start))
             ]
