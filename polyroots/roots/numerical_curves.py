@@ -18,7 +18,7 @@ from polyroots.precision import working_precision
 from polyroots.roots.findings import Findings
 from polyroots.roots.stage import Forecast
 from polyroots.verify import singular
-from polyroots.verify.gauss_newton import converge
+from polyroots.verify.gauss_newton import WORTH_VERIFYING, converge, least_squares
 from polyroots.verify.taylor import taylor_model
 from polyroots.verify.verified import Verified
 from polyroots.verify.zeros import to_balls
@@ -54,13 +54,25 @@ def sample_curves(findings: Findings, work: float) -> None:
     """Where the roots are not known to be finite: test those that there are, or seek one more."""
     random, tests = np.random.default_rng(findings.options.seed), CurveTests(findings)
     end = findings.control.work + work
+
+    def is_over() -> bool:
+        return findings.verdict.infinite is not None or findings.control.work > end
+
     tests.advance(work)
     for spread in _SPREADS:
-        if findings.verdict.infinite is None and findings.control.work < end:
-            starts = spread * random.normal(size=(_STARTS, findings.presolved.variables))
-            for root in findings.verify_candidates(starts * findings.units, room=1):
-                if root.isolated is None and lies_on_a_curve(root, findings):
-                    findings.accept(replace(root, isolated=False, isolation_proved=False))
+        if is_over():
+            return
+        starts = spread * random.normal(size=(_STARTS, findings.presolved.variables))
+        points, errors = least_squares(
+            findings.verifier.floats, starts * findings.units, findings.control
+        )
+        # A point that leads to no curve is not listed: the isolated roots are all known.
+        for point in points[errors < WORTH_VERIFYING]:
+            if is_over():
+                return
+            root = findings.verifier.verify(point)
+            if root and not findings.roots.near(root.point) and lies_on_a_curve(root, findings):
+                findings.accept(replace(root, isolated=False, isolation_proved=False))
 
 
 def lies_on_a_curve(root: Verified, findings: Findings) -> bool:
