@@ -21,8 +21,9 @@ from polyroots.roots.blocks.stage import BlockStage
 from polyroots.roots.boxes.stage import BoxStage
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
+from polyroots.roots.homotopy.component_search import ComponentSearch
 from polyroots.roots.homotopy.critical_points import CriticalPointStage
-from polyroots.roots.homotopy.stage import ComponentSearch, HomotopyStage
+from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.spectral.stage import SpectralStage
 
 PROJECT = Path(__file__).parents[1]

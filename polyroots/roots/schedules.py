@@ -10,7 +10,8 @@ from polyroots.roots.boxes.stage import BoxStage
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
 from polyroots.roots.findings import Findings
-from polyroots.roots.homotopy.stage import ComponentSearch, HomotopyStage
+from polyroots.roots.homotopy.component_search import ComponentSearch
+from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.linear import LinearStage
 from polyroots.roots.options import Options
 from polyroots.roots.plan import Plan

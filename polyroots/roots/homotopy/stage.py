@@ -29,7 +29,7 @@ _SETUP_WORK = 0.002
 _SLOW_PATH = 1000  # steps
 _GUESS, _FAR_GUESS = 2, 50  # times the work so far
 _WITHIN_REACH = 1000.0
-_ENDGAME_WORK, _OVERRUN = 0.03, 6
+ENDGAME_WORK, _OVERRUN = 0.03, 6
 _RUNS, _CHEAP_RUNS = 3, 6
 _CHEAP_WORK = 0.01
 _SEARCH_COST = 100  # a search for components may take this many times the first run
@@ -134,7 +134,7 @@ class HomotopyStage(Resumable):
             work = setup + min(known, guess)
         elif self.has_tried_each_path:
             # The ends of singular paths take a work that cannot be told beforehand.
-            work = _ENDGAME_WORK + max(self.expected, _OVERRUN * self.overdue)
+            work = ENDGAME_WORK + max(self.expected, _OVERRUN * self.overdue)
         else:
             work = max(self._planned - spent, (spent - self._planned) / 2, setup)
         return Forecast(work, 0.0 if spent else setup, trusted=True)
@@ -147,8 +147,17 @@ class HomotopyStage(Resumable):
     def run_to_the_end(self) -> None:
         """Outside a plan; with the search for curves, where that is needed."""
         self.run()
-        if (search := ComponentSearch(self)).is_needed:
-            search.run()
+        if self.may_have_missed_components:
+            self.seek_components(self.chooser.choose_reaching_components())
+
+    @property
+    def may_have_missed_components(self) -> bool:
+        run = self.last_run
+        return run is not None and self.accounted_for_paths and not run.reaches_components
+
+    def seek_components(self, option: Option) -> None:
+        if option.work <= max(_SEARCH_COST * self.work, LONG):
+            self.track(option, seeks_components=True)
 
     def seek(self, regular: int) -> None:
         """There are known to be this many regular roots. Other start systems may reach the rest."""
@@ -237,41 +246,6 @@ class HomotopyStage(Resumable):
         others = findings.roots if len(findings.roots) > len(collector.roots) else ()
         missed = any(root.isolated and not collector.roots.holds(root) for root in others)
         return not missed and (self.accounted_for_paths or singular.on_components > 0)
-
-
-class ComponentSearch(Resumable):
-    """A second run, from a start system whose paths must reach any curve or surface of roots."""
-
-    name = "homotopy"
-
-    def __init__(self, homotopy: HomotopyStage) -> None:
-        super().__init__(homotopy.findings.control)
-        self._homotopy = homotopy
-        self._planned: float | None = None
-
-    @property
-    def is_needed(self) -> bool:
-        homotopy, run = self._homotopy, self._homotopy.last_run
-        return run is not None and homotopy.accounted_for_paths and not run.reaches_components
-
-    def forecast(self) -> Forecast | None:
-        homotopy = self._homotopy
-        if not self.can_go_on or homotopy.findings.verdict.completeness != "partial":
-            return None
-        if self._planned is not None:
-            return Forecast(max(self._planned - self.spent, self.spent / 4), trusted=True)
-        is_due = homotopy.is_finished and self.is_needed
-        return (
-            Forecast(_ENDGAME_WORK + 3 * homotopy.spent + self.spent, trusted=True)
-            if is_due
-            else None
-        )
-
-    def run(self) -> None:
-        option = self._homotopy.chooser.choose_reaching_components()
-        self._planned = self.spent + option.work
-        if option.work <= max(_SEARCH_COST * self._homotopy.work, LONG):
-            self._homotopy.track(option, seeks_components=True)
 
 
 def _are_paired(account: Account) -> bool:
