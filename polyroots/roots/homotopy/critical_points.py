@@ -86,6 +86,7 @@ class CriticalPointStage(Resumable):
         try:
             self._homotopy.run_to_the_end()
         finally:
+            self._clock.alarm = math.inf  # Ctrl-C may be on its way, and must not wait for a turn
             for point in points.roots:
                 place = point.point[: self._presolved.variables]
                 if not findings.roots.near(place) and (root := findings.verifier.verify(place)):
