@@ -147,7 +147,7 @@ def test_the_count_keeps_its_discs_while_the_homotopy_goes_on(monkeypatch):
 
 def test_a_flat_isolated_root_is_not_taken_for_a_curve(monkeypatch):
     monkeypatch.setattr(solver, "_EXTREMA_WORK", 0.0)
-    monkeypatch.setattr(solver, "_SAMPLING_WORK", 0.01)
+    monkeypatch.setattr(solver, "_SAMPLING_WORK", 0.1)
     with only(ExactStage):
         result = find_real_roots(["(y - x^2)^2 + x^40"])
     assert not_on_curves(result) == [(0, 0)] and not result.infinite

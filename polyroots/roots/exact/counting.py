@@ -24,6 +24,7 @@ _FIRST_WORK = 0.003
 _GUESS = 2  # times the work so far
 _SURPLUS_WEIGHT = 10
 _DISC_WORK = 5e-5
+_CUBE_WORK = 5e-10
 _PRECISION = 128
 
 
@@ -52,7 +53,9 @@ class CountStage(Resumable):
         weight = _SURPLUS_WEIGHT if findings.presolved.surplus and self._is_proving else 1
         if self.expected:
             return Forecast(weight * self.expected, trusted=self._is_proving)
-        return Forecast(weight * (_FIRST_WORK + _GUESS * self.spent), _FIRST_WORK)
+        # A basis takes about the cube of the number of roots.
+        guess = max(_CUBE_WORK * self._homotopy.regular_count**3, _GUESS * self.spent)
+        return Forecast(weight * (_FIRST_WORK + guess), _FIRST_WORK)
 
     def run(self) -> None:
         with suppress(GaveUp):

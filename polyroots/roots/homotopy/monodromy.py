@@ -35,7 +35,7 @@ _BELOW_LEAST = 1e-2
 _MOSTLY_GROUPED = 0.8
 _DIFFERENCE = 2e-3
 _BATCH = 64
-_AFFINE_SHARE = 0.25
+_AFFINE_SHARE = 0.07
 
 
 @dataclass(frozen=True)
@@ -178,6 +178,7 @@ class _Sections:
         self._target = target
         self._exact_basis, self.has_base_locus = section_basis(target)
         basis = [{m: float(c) for m, c in q.terms.items()} for q in self._exact_basis]
+        self.is_structured = len(basis) > target.variables + 1
         single = {m for q in basis for m in q if len(q) == 1}
         self.is_affine = single >= {(), *((i,) for i in range(target.variables))}
         monomials = list(dict.fromkeys(m for q in basis for m in q))
@@ -285,7 +286,7 @@ def solve_generic(
 
     edges = [_Edge(_gamma(random)) for _ in range(_FIRST_EDGES)]
     # With only affine terms added, the generic system mostly has far more roots than the target.
-    most_work *= _AFFINE_SHARE if sections.is_affine else 1
+    most_work *= 1 if sections.is_structured else _AFFINE_SHARE
     side, work, end = 0, step_work(support), control.work + most_work
     while len(edges) <= _MOST_EDGES:
         source, goal = nodes[side], nodes[1 - side]
