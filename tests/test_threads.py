@@ -97,7 +97,7 @@ def test_no_lock_of_a_cached_property_is_held_where_a_stage_may_be_paused(monkey
 
     def watched(control, work=0.0):
         for frame, _ in traceback.walk_stack(None):
-            if frame.f_code is functools.cached_property.__get__.__code__:
+            if frame.f_code is functools.cached_property.__get__.__code__:  # noqa: TID251
                 held.add(frame.f_locals["self"])
         spend(control, work)
 

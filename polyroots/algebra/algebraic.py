@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from flint import arb, fmpq, fmpq_poly, nmod_poly
 
 from polyroots.algebra.evaluation import Evaluator
 from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.algebra.real_roots import RealRoot, real_roots
+from polyroots.caching import cached_property
 from polyroots.precision import working_precision
 
 _PRIME = 2**61 - 1

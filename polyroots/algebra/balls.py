@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from operator import mul
 from typing import Any
 
@@ -11,6 +10,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 
 from polyroots.algebra.constants import Constant, Enclosable, coefficient_balls, enclose
 from polyroots.algebra.polynomial import Monomial, Polynomial, powers
+from polyroots.caching import cached_property
 
 _Row = tuple[list[int], list[Any]]  # positions in the table of monomials, and coefficients
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from polyroots._kernel import paths
 from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 
 Support = list[list[Monomial]]
 

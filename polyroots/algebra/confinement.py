@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 from polyroots.algebra.coefficients import coefficient_ranges
 from polyroots.algebra.irrational_bounds import weakened_bounds
@@ -17,6 +16,7 @@ from polyroots.algebra.polynomial import Polynomial, powers
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges
 from polyroots.algebra.scaling import scale_exponents
 from polyroots.algebra.system import System
+from polyroots.caching import cached_property
 from polyroots.stopping import watch
 
 

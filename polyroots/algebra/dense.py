@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.caching import cached_property
 
 _UNDERFLOW = 1e-290
 

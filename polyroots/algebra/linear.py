@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from polyroots.algebra.polynomial import Monomial, Polynomial, log2_magnitude
 from polyroots.arrays import Matrix
+from polyroots.caching import cached_property
 from polyroots.frozen import frozen
 from polyroots.stopping import check, long_call, watch
 

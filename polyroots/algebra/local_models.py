@@ -11,11 +11,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import arb, arb_poly, fmpz, fmpz_poly
 
 from polyroots.algebra.evaluation import Evaluator, product_work
+from polyroots.caching import cached_property
 from polyroots.precision import working_precision
 from polyroots.stopping import long_call, spend
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 from polyroots.algebra.constants import Constant, approximate
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.caching import cached_property
 
 Relation = Literal[">", ">=", "!="]
 

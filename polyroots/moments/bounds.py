@@ -11,13 +11,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.moments.blocks import MomentBlock
 from polyroots.moments.problem import BallSet
 from polyroots.moments.relaxation import Relaxation

@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from polyroots.algebra.constants import Constant, Enclosable
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.errors import TooLargeError
 
 Constants = Sequence[Constant | Enclosable]

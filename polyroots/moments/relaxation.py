@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -19,6 +18,7 @@ import numpy as np
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.control import memory_bytes
 from polyroots.errors import TooLargeError
 from polyroots.moments.blocks import MomentBlock

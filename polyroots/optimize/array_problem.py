@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +16,7 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import EXACT_INVERSE_UP_TO
 from polyroots.algebra.system import Condition, Problem, System
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.claims.judge.optimum import Tolerance
 from polyroots.claims.optimum import FeasiblePoint
 from polyroots.moments.chart import LARGEST_BALL_ERROR, Chart, ball_error, centre_and_shape

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.control import Control
 from polyroots.moments.atoms import Moments
 from polyroots.moments.bounds import prove_bound

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polyroots.algebra.system import Problem
 from polyroots.arrays import Vector
+from polyroots.caching import cached_property
 from polyroots.claims.optimum import FeasiblePoint
 from polyroots.moments.problem import Scale
 

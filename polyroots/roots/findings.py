@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polyroots.arrays import Matrix
+from polyroots.caching import cached_property
 from polyroots.claims.duals import DistanceBound
 from polyroots.claims.evidence import Evidence, NearMisses, SolvedSystem
 from polyroots.claims.judge.roots import Verdict, judge_list

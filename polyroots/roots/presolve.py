@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 from polyroots.algebra.irrational_bounds import weakened_bounds
 from polyroots.algebra.linear import Subspace, eliminate_linear, independent
@@ -13,6 +12,7 @@ from polyroots.algebra.polynomial import Polynomial, Rational
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges, stated_box
 from polyroots.algebra.scaling import scale_exponents
 from polyroots.algebra.system import Condition, System
+from polyroots.caching import cached_property
 from polyroots.control import Control
 from polyroots.roots.options import Options
 from polyroots.stopping import stoppable, watch

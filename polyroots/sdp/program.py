@@ -11,12 +11,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.sdp.face import Face, TraceGroup
 from polyroots.sdp.linalg import eigenvalue_work, largest_eigenvalue, leading_eigenpair
 from polyroots.sdp.pieces import Pieces

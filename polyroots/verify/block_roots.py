@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 
 from flint import arb, ctx
 
@@ -14,6 +13,7 @@ from polyroots.algebra.constants import to_ball
 from polyroots.algebra.linear import independent
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.algebra.system import Condition, System
+from polyroots.caching import cached_property
 from polyroots.precision import working_precision
 from polyroots.verify.krawczyk import Square, approximate_inverse, krawczyk, newton
 from polyroots.verify.rank import is_one_to_one

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from math import prod
 from operator import mul
 
@@ -13,6 +12,7 @@ from flint import arb, arb_poly
 from polyroots.algebra.balls import BallSystem, ball_power
 from polyroots.algebra.constants import coefficient_balls, enclose, to_ball
 from polyroots.algebra.polynomial import Monomial, powers
+from polyroots.caching import cached_property
 from polyroots.control import Control
 from polyroots.precision import working_precision
 

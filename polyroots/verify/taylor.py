@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import acb, arb, ctx
 
@@ -17,6 +16,7 @@ from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import coefficient_balls, enclose, midpoint
 from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.algebra.scaling import scale_exponents
+from polyroots.caching import cached_property
 from polyroots.control import Control
 
 _FAINTEST = 1e-9  # of an equation's largest term; fainter lowest terms are lost in doubles

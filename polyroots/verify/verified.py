@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 
 LARGEST_BACKWARD_ERROR = 1e-12
 LARGEST_DOUBLE = 1e308

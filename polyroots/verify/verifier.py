@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 from flint import acb, arb
@@ -17,6 +16,7 @@ from polyroots.algebra.floating import FloatSystem
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.system import System
 from polyroots.arrays import Vector
+from polyroots.caching import cached_property
 from polyroots.control import Control
 from polyroots.errors import TooLargeError
 from polyroots.precision import working_precision

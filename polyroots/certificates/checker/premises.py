@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
-from functools import cached_property
 
 from polyroots.algebra.confinement import Confinement
 from polyroots.algebra.irrational_bounds import weakened_bounds
@@ -13,6 +12,7 @@ from polyroots.algebra.linear import Subspace, eliminate_linear, independent
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges
 from polyroots.algebra.system import System
+from polyroots.caching import cached_property
 from polyroots.certificates.checker.report import Refuted
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
+from polyroots.caching import cached_property
 from polyroots.moments.relaxation import iteration_work
 from polyroots.stopping import long_call, watch
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from polyroots.algebra.system import System
+from polyroots.caching import cached_property
 from polyroots.roots.findings import Findings
 from polyroots.roots.resumable import Resumable
 from polyroots.roots.stage import Forecast

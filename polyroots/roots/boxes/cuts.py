@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from polyroots._kernel import scalar
 from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.roots.boxes.formulation import kernel_constraints
 from polyroots.roots.findings import Findings
 from polyroots.verify.verified import Verified

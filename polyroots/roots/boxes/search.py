@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from polyroots.arrays import Matrix
+from polyroots.caching import cached_property
 from polyroots.claims.evidence import BoxCover
 from polyroots.roots.boxes.candidates import RegularRoots
 from polyroots.roots.boxes.cuts import Cuts

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING
 
+from polyroots.caching import cached_property
 from polyroots.errors import InputError, TooLargeError
 from polyroots.roots.findings import Findings
 from polyroots.roots.resumable import Resumable

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from functools import cached_property
 
 from polyroots.algebra.budgets import GaveUp
 from polyroots.algebra.rational_form import RationalForm
+from polyroots.caching import cached_property
 from polyroots.roots.findings import Findings
 from polyroots.roots.resumable import Resumable
 from polyroots.roots.stage import Forecast

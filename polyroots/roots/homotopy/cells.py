@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from polyroots._kernel import scalar
 from polyroots.algebra.compiled import Support
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.control import Control
 from polyroots.frozen import frozen
 from polyroots.workers import Workers

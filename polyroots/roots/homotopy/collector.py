@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import EPSILON, Vector
+from polyroots.caching import cached_property
 from polyroots.roots.findings import Findings
 from polyroots.verify.batch import Discs
 from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, RootList, Verified

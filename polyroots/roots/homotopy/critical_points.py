@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from polyroots.algebra.distance import Distance
 from polyroots.algebra.fritz_john import fritz_john_system
 from polyroots.algebra.polynomial import Polynomial, log2_magnitude
+from polyroots.caching import cached_property
 from polyroots.claims.evidence import CriticalPoints
 from polyroots.precision import working_precision
 from polyroots.roots.findings import Findings

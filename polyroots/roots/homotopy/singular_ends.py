@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from flint import acb, arb
@@ -12,6 +11,7 @@ from flint import acb, arb
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.polynomial import Monomial
 from polyroots.arrays import Matrix, Vector
+from polyroots.caching import cached_property
 from polyroots.precision import working_precision
 from polyroots.roots.homotopy.collector import CLUSTER, Collector, is_close
 from polyroots.roots.homotopy.ledger import Singularities

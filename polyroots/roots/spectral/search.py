@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
+from polyroots.caching import cached_property
 from polyroots.claims.evidence import Obstacle
 from polyroots.errors import TooLargeError
 from polyroots.moments.sparse.cliques import CliqueTree, clique_tree
