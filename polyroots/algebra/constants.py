@@ -42,6 +42,11 @@ def to_ball(value: Rational | float) -> Any:
     return flint.arb(flint.fmpq(*value.as_integer_ratio()))
 
 
+def to_fraction(value: Any) -> Fraction:
+    """From one of FLINT's rational numbers."""
+    return Fraction(int(value.p), int(value.q))
+
+
 def midpoint(ball: Any) -> Fraction:
     mantissa, exponent = ball.mid().man_exp()
     shift = int(exponent)

@@ -23,3 +23,7 @@ class Distance:
     def polynomial(self) -> Polynomial:
         pairs = enumerate(zip(self.centre, self.weights))
         return Polynomial.sum((Polynomial.variable(i) - c) ** 2 * w for i, (c, w) in pairs)
+
+
+def squared_distance(centre: Sequence[Rational]) -> Polynomial:
+    return Distance.euclidean(centre).polynomial

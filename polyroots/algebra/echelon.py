@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 
 from flint import fmpq, fmpz_mat
 
+from polyroots.algebra.constants import to_fraction
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.stopping import check, long_call, watch
 
@@ -16,7 +16,7 @@ _CHECK_EVERY = 2000  # operations
 
 
 def as_rational(value: fmpq) -> Rational:
-    return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))
+    return int(value.p) if value.q == 1 else to_fraction(value)
 
 
 class SparseEchelon:

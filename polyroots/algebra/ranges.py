@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from polyroots.algebra.constants import to_fraction
 from polyroots.algebra.polynomial import Polynomial, Rational, log2_magnitude, magnitude, powers
 from polyroots.stopping import check, long_call, watch
 
@@ -429,4 +430,4 @@ def _inverse_if_definite(matrix: list[list[Fraction]]) -> list[list[Fraction]] |
     rows = [[fmpq(*entry.as_integer_ratio()) for entry in row] for row in matrix]
     if any(fmpq_mat([row[:k] for row in rows[:k]]).det() <= 0 for k in range(1, len(rows) + 1)):
         return None
-    return [[Fraction(int(x.p), int(x.q)) for x in row] for row in fmpq_mat(rows).inv().tolist()]
+    return [[to_fraction(x) for x in row] for row in fmpq_mat(rows).inv().tolist()]

@@ -6,9 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from polyroots.algebra.distance import squared_distance
 from polyroots.algebra.irrational_bounds import weakened_bounds
 from polyroots.algebra.linear import Subspace, eliminate_linear, independent
-from polyroots.algebra.polynomial import Polynomial, Rational
+from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import Range, Ranges, derive_ranges, stated_box
 from polyroots.algebra.scaling import scale_exponents
 from polyroots.algebra.system import Condition, System
@@ -16,10 +17,6 @@ from polyroots.caching import cached_property
 from polyroots.control import Control
 from polyroots.roots.options import Options
 from polyroots.stopping import stoppable, watch
-
-
-def squared_distance(centre: Sequence[Rational]) -> Polynomial:
-    return Polynomial.sum((Polynomial.variable(i) - c) ** 2 for i, c in enumerate(centre))
 
 
 class Presolved:

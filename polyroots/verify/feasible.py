@@ -14,7 +14,7 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
-from polyroots.algebra.constants import coefficient_balls, enclose, midpoint, to_ball
+from polyroots.algebra.constants import coefficient_balls, enclose, midpoint, to_ball, to_fraction
 from polyroots.algebra.least_norm import matrix_of, singular_values_exceed
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.system import System
@@ -150,7 +150,7 @@ def value_range(
         total = fmpq(0)
         for monomial, c in polynomial.terms.items():
             total += math.prod(map(point.__getitem__, monomial), start=fmpq(*c.as_integer_ratio()))
-        exact = Fraction(int(total.p), int(total.q))
+        exact = to_fraction(total)
         return exact, exact
     with working_precision(proof.precision):
         ball = BallPolynomial(polynomial, len(box), enclose(system.constants))(box)

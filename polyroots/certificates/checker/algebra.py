@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from polyroots.algebra.algebraic import Conjugates
 from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.constants import to_fraction
 from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.rational_form import RationalForm, fails
@@ -121,7 +121,7 @@ def real_points(form: RationalForm, parts: Sequence[Conjugates], bits: int) -> l
         conditions = [part.value(c.polynomial) for c in form.conditions]
         highest = 0 if part.denominator is None else -1
         rational = ((i, c[0]) for i, c in enumerate(part.coordinates) if c.degree() <= highest)
-        exact = {i: Fraction(int(c.p), int(c.q)) for i, c in rational}
+        exact = {i: to_fraction(c) for i, c in rational}
         for row in part.real_points(conditions, bits):
             signs = [int(v > 0) - int(v < 0) for v in row[form.size :]]
             found.append(

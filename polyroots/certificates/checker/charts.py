@@ -16,6 +16,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mat
 
 from polyroots.algebra.coefficients import rounded_with_error
+from polyroots.algebra.constants import to_fraction
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, log2_magnitude
 from polyroots.algebra.ranges import root_above
 from polyroots.algebra.system import System
@@ -25,10 +26,6 @@ from polyroots.certificates.encoding import read_number, read_numbers
 
 def to_fmpq(value: Rational | float) -> fmpq:
     return fmpq(*value.as_integer_ratio())
-
-
-def to_fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
 
 
 class Chart:

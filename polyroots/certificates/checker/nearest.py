@@ -6,17 +6,13 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.distance import squared_distance
 from polyroots.algebra.system import System
 from polyroots.certificates.checker.points import Box
 from polyroots.certificates.checker.positivity import lower_bound
 from polyroots.certificates.checker.premises import Premises
 from polyroots.certificates.checker.report import Refuted, Unproved
 from polyroots.certificates.encoding import read_number, read_numbers
-
-
-def squared_distance(point: list[Fraction]) -> Polynomial:
-    return Polynomial.sum((Polynomial.variable(i) - x) ** 2 for i, x in enumerate(point))
 
 
 def check_nearest(system: System, record: Any, boxes: list[Box], complete: bool) -> str:

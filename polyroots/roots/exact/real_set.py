@@ -15,7 +15,7 @@ from flint import fmpq
 
 from polyroots.algebra.algebraic import Conjugates
 from polyroots.algebra.budgets import GaveUp
-from polyroots.algebra.constants import midpoint
+from polyroots.algebra.constants import midpoint, to_fraction
 from polyroots.algebra.distance import Distance
 from polyroots.algebra.polynomial import Polynomial, log2_magnitude
 from polyroots.algebra.rational_form import RationalForm, fails
@@ -213,9 +213,7 @@ class RealSet:
         form, part = self._form, point.part
 
         def in_parameter(coefficients: Sequence[fmpq]) -> Polynomial:
-            terms = {
-                (form.size,) * e: Fraction(int(c.p), int(c.q)) for e, c in enumerate(coefficients)
-            }
+            terms = {(form.size,) * e: to_fraction(c) for e, c in enumerate(coefficients)}
             return Polynomial(terms)
 
         equations = [*form.equations, in_parameter(part.minimal.coeffs())]

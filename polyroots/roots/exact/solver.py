@@ -10,6 +10,7 @@ import numpy as np
 
 from polyroots.algebra.algebraic import FiniteSet
 from polyroots.algebra.budgets import GaveUp
+from polyroots.algebra.constants import to_fraction
 from polyroots.algebra.ideals import Ideal
 from polyroots.algebra.rational_form import RationalForm, fails
 from polyroots.algebra.rings import Ring
@@ -88,7 +89,7 @@ def _root(
     if point.part.denominator is None and all(
         c.degree() < 1 for c in point.part.coordinates[:count]
     ):
-        centre = tuple(Fraction(int(c[0].p), int(c[0].q)) for c in point.part.coordinates[:count])
+        centre = tuple(to_fraction(c[0]) for c in point.part.coordinates[:count])
         radii = (Fraction(0),) * count
     root = findings.verifier.exact_root(centre, multiplicity)
     return replace(root, radii=radii, isolated=isolated, algebraic=True)

@@ -9,6 +9,7 @@ from itertools import count
 
 import numpy as np
 
+from polyroots.algebra.distance import squared_distance
 from polyroots.algebra.ranges import round_up
 from polyroots.arrays import Matrix
 from polyroots.claims.duals import Case, DistanceBound, NoRootByDual
@@ -21,7 +22,7 @@ from polyroots.moments.problem import BallSet, Scale
 from polyroots.moments.relaxation import Relaxation, iteration_work
 from polyroots.roots.findings import TIGHT, Findings
 from polyroots.roots.options import Options
-from polyroots.roots.presolve import Presolved, squared_distance
+from polyroots.roots.presolve import Presolved
 from polyroots.roots.spectral.search_ball import SearchBall, halves, lowest_order
 from polyroots.sdp.solution import Advice
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from polyroots.algebra.dense import DensePolynomial
+from polyroots.algebra.distance import squared_distance
 from polyroots.algebra.ranges import Range, round_up
 from polyroots.arrays import Matrix
 from polyroots.claims.duals import Case, DistanceBound, NoRootByDual
@@ -20,7 +21,7 @@ from polyroots.moments.sparse.problem import SparseSet
 from polyroots.moments.sparse.relaxation import SparseRelaxation
 from polyroots.roots.findings import TIGHT, Findings
 from polyroots.roots.options import Options
-from polyroots.roots.presolve import Presolved, squared_distance
+from polyroots.roots.presolve import Presolved
 from polyroots.roots.spectral.search_ball import exact_inequalities
 from polyroots.roots.spectral.spectral_asc import Budget
 from polyroots.sdp.solution import Advice, Request
