@@ -11,10 +11,11 @@ import numpy as np
 from flint import fmpq_mat
 
 from polyroots.algebra import monomials
+from polyroots.algebra.constants import to_fraction
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import EPSILON, Matrix, Vector
-from polyroots.certificates.checker.charts import to_fmpq, to_fraction
+from polyroots.certificates.checker.charts import to_fmpq
 from polyroots.certificates.encoding import write_number, write_polynomial
 from polyroots.moments.bounds import DualProof, Square
 from polyroots.moments.duals import DenseDual, Dual, SparseDual
