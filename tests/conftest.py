@@ -9,6 +9,11 @@ from polyroots.roots.report import build_result
 from polyroots.sweeps import rows
 
 
+def pytest_collection_modifyitems(items):
+    """The README's samples compile the kernel, and must not be what the others wait for."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 @pytest.fixture(autouse=True)
 def _failures_are_not_survived(request, monkeypatch):
     """A run outlives a stage that fails, which would hide a fault from the tests."""
