@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from polyroots.certificates.checker.points import Box, Points, RealPoint, requir
 from polyroots.certificates.checker.report import Refuted, Report, Unproved
 from polyroots.certificates.checker.shown import CheckedList, Shown, match, require_none_left
 from polyroots.certificates.encoding import read_numbers
+from polyroots.precision import working_precision
 from polyroots.storage import one_of
 
 
@@ -45,6 +47,7 @@ def check_list(system: System, record: Any, report: Report) -> CheckedList:
         require_none_left(left)
         if infinite is False:
             shown.finite()
+            _require_among(shown.points, record["roots"], boxes, found)
         # A point that only meets its box is in it, if the box has a root and there is no other.
         elif not all(
             roots[k] is None or points.is_in(point, boxes[k]) for k, point in found.items()
@@ -64,6 +67,17 @@ def check_list(system: System, record: Any, report: Report) -> CheckedList:
     )
     is_endless = infinite is True and report.attempt("there are infinitely many roots", endless)
     return CheckedList(boxes, roots, complete, complete and infinite is False, is_endless)
+
+
+def _require_among(
+    every: Sequence[RealPoint], records: list[Any], boxes: list[Box], found: dict[int, RealPoint]
+) -> None:
+    """The proof has `every` root, so a certified box that meets none of them is false."""
+    for k, (record, box) in enumerate(zip(records, boxes)):
+        if record["status"] == "certified" and k not in found:
+            with working_precision(box.precision):
+                if not any(p.wanted is not False and box.meets(p.balls) for p in every):
+                    raise Refuted(f"root {k + 1} fails a condition, or lies outside the region")
 
 
 def _replay(points: Points, proof: Any, boxes: list[Box]) -> Shown:
