@@ -1,6 +1,8 @@
 """A certified box that the checker can show to be false is rejected, and not left unchecked."""
 
 import json
+import math
+from fractions import Fraction
 
 import pytest
 
@@ -25,3 +27,17 @@ def test_a_root_on_the_boundary_of_a_strict_condition(equation, tmp_path):
     record = true_record([equation, "x^2 >= 2"], path := tmp_path / "c.json")
     record["system"]["conditions"][0][1] = ">"
     assert failure(record, path) == "root 2 fails a condition, or lies outside the region"
+
+
+@pytest.mark.parametrize(
+    ("equation", "place", "point"),
+    [
+        ("(3*x - 1)^2", 0, Fraction(1, 3) + Fraction(1, 10**200)),
+        ("(3*x - 1)*(3*x - 1 - 1e-200)", 1, Fraction(1, 3) + Fraction(1, 10**150)),
+        ("(x^2 - 2)^2", 1, Fraction(math.isqrt(2 * 10**400), 10**200)),
+    ],
+)
+def test_an_exact_point_beside_a_root(equation, place, point, tmp_path):
+    record = true_record([equation], path := tmp_path / "c.json")
+    record["roots"][place].update(x=[str(point)], radius=["0"])
+    assert failure(record, path) == f"the box of root {place + 1} is not shown to hold a root"

@@ -136,7 +136,10 @@ def _check_roots(
             continue
         held = k in found and found[k].wanted and box.holds(found[k])
         root = found[k] if held else points.root_in(box)
-        if root is None and (record.get("by") != "algebra" or (has_proof and k not in found)):
+        # Without constants, a single point has been put into the equations exactly.
+        is_decided = not (points.system.constants or any(box.radii))
+        is_unmatched = has_proof and k not in found
+        if root is None and (record.get("by") != "algebra" or is_unmatched or is_decided):
             raise Refuted(f"the box of root {k + 1} is not shown to hold a root")
         if root is not None and root.wanted is False:
             raise Refuted(f"root {k + 1} fails a condition, or lies outside the region")
