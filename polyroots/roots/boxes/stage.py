@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from polyroots.roots.boxes.search import BoxSearch
 
 _SHORTEST_ROUND, _ROUND_GROWTH = 0.003, 0.1
-_IN_STATED_BOX = Forecast(0.01)
-_IN_DERIVED_BOX = Forecast(0.5, 0.03)  # such bounds tend to be wide
+_FIRST_GUESS = 0.01  # a first turn is cheap, and often enough
 _LONGEST_WAIT = 600.0
 
 
@@ -48,7 +47,7 @@ class BoxStage(Resumable):
         if self._unbounded or any(root.multiplicity != 1 for root in findings.roots):
             return None
         if search is None:
-            return _IN_STATED_BOX if self._presolved.stated_box else _IN_DERIVED_BOX
+            return Forecast(_FIRST_GUESS)
         work = max(search.remaining_work(), _SHORTEST_ROUND)
         if not search.is_surveyed:
             return Forecast(work + self.spent)
