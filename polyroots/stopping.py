@@ -21,6 +21,7 @@ _Result = TypeVar("_Result")
 
 LONG = 0.3  # work
 _POLL_SECONDS = 0.05
+_READY = b"polyroots is ready\n"
 
 
 class _Scope:
@@ -32,10 +33,14 @@ class _Scope:
 
     def call(self, function: Callable[..., _Result], arguments: tuple[Any, ...]) -> _Result:
         self.control.check()
+        is_new = self._process is None
         process = self._process = self._process or _start_process()
 
         def exchange() -> Any:
             with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+                # A site's start-up code, or a wrapper of Python, may print before the answers.
+                if is_new and not any(line.endswith(_READY) for line in process.stdout):
+                    return None
                 pickle.dump((function, arguments), process.stdin, pickle.HIGHEST_PROTOCOL)
                 process.stdin.flush()
                 return pickle.load(process.stdout)
@@ -46,7 +51,7 @@ class _Scope:
             self.close()
             raise
         if answer is None:
-            killed = process is not None and (process.wait() < 0)
+            killed = process is not None and self._was_killed()
             self.close()
             if killed:
                 raise MemoryError
@@ -55,6 +60,11 @@ class _Scope:
         if error is not None:
             raise error
         return result
+
+    def _was_killed(self) -> bool:
+        with suppress(OSError):
+            self._process.stdin.close()  # one that still waits for a call then ends
+        return bool(awaited(self._process.wait, self.control) < 0)
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -153,6 +163,8 @@ def _start_process() -> Any:
 def _serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # LAPACK prints its complaints
+    answers.write(_READY)
+    answers.flush()
     with suppress(EOFError):
         while True:
             function, arguments = pickle.load(sys.stdin.buffer)

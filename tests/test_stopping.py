@@ -108,3 +108,15 @@ def test_a_download_stops_while_it_waits():
         threading.Thread(target=server.handle_request, daemon=True).start()
         with pytest.raises(OutOfTime):
             download(f"http://127.0.0.1:{server.server_port}/x", Control(stop=stop))
+
+
+@pytest.mark.parametrize(
+    ("start_up", "is_served"),
+    [("print('Hello', end='', flush=True)", True), ("os._exit(1)", False)],
+)
+def test_a_long_call_survives_a_sites_start_up_code(start_up, is_served, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(f"import os\n{start_up}\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    with stopping.stoppable(Control(20)):
+        assert (stopping.long_call(1.0, os.getpid) != os.getpid()) == is_served
+        assert stopping.long_call(1.0, pow, 2, 10) == 1024
