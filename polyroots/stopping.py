@@ -21,6 +21,7 @@ _Result = TypeVar("_Result")
 
 LONG = 0.3  # work
 _POLL_SECONDS = 0.05
+_PR_SET_PDEATHSIG = 1
 _READY = b"polyroots is ready\n"
 
 
@@ -160,7 +161,21 @@ def _start_process() -> Any:
     return None
 
 
+def _end_with_parent() -> None:
+    """A parent that is killed cannot end this process, nor can a thread while FLINT has the GIL.
+
+    Without this the process ends after its present call, when it finds its pipes closed.
+    """
+    if sys.platform == "linux":
+        with suppress(ImportError, OSError, AttributeError):
+            import ctypes
+            import signal
+
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+
+
 def _serve() -> None:
+    _end_with_parent()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # LAPACK prints its complaints
     answers.write(_READY)

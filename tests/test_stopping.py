@@ -2,6 +2,9 @@
 
 import json
 import os
+import select
+import subprocess
+import sys
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -120,3 +123,16 @@ def test_a_long_call_survives_a_sites_start_up_code(start_up, is_served, tmp_pat
     with stopping.stoppable(Control(20)):
         assert (stopping.long_call(1.0, os.getpid) != os.getpid()) == is_served
         assert stopping.long_call(1.0, pow, 2, 10) == 1024
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a process with its parent")
+def test_a_killed_run_leaves_no_process(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    call = f"import time; held = open({str(pipe)!r}, 'w'); time.sleep(20)"
+    script = (
+        "from polyroots.stopping import *\n"
+        f"with stoppable(Control()): long_call(1.0, exec, {call!r})"
+    )
+    with subprocess.Popen([sys.executable, "-c", script]) as run, pipe.open() as held:
+        run.kill()
+        assert select.select([held], [], [], 10)[0]  # the other end has been closed
