@@ -216,7 +216,16 @@ def test_pi_is_what_each_format_takes_it_for():
 
 @pytest.mark.parametrize(
     ("rest", "noticed"),
-    [("x = y;", True), ("x > 0", True), ("x - z", True), ("A well-known system", False)],
+    [
+        ("x = y;", True),
+        ("x > 0", True),
+        ("x - z", True),
+        ("A well-known system", False),
+        ("# one more\nx = y;", True),
+        ("% a\n\n// b\nx > 0", True),
+        ("(* a\nb *) x > 0", True),
+        ("# x = y;", False),
+    ],
 )
 def test_mathematics_beyond_the_count_line_is_not_dropped_in_silence(rest, noticed):
     notices = []

@@ -14,6 +14,7 @@ from polyroots.formats.tokens import Source, Token, spelt, tokenize
 _COUNT_LINE = re.compile(r"[^\S\n]*([0-9]{1,7})(?:[^\S\n]+([0-9]{1,7}))?[^\S\n]*(?:#.*)?\n")
 _TRAILER = re.compile(r"^[^\S\n]*(?:TITLE|ROOT COUNTS|REFERENCES|THE SOLUTIONS)\b", re.MULTILINE)
 _ANOTHER_POLYNOMIAL = re.compile(r"[\w\s.()*^/+-]*;")
+_COMMENTS = re.compile(r"(?:[\s;]++|(?:#|%|//)[^\n]*+|(?s:\(\*.*?\*\)|/\*.*?\*/))*+")
 _NEXT_STATEMENT = re.compile(r"\s*[^\n;#]*")
 _OPERATOR = re.compile(r"[-+−*^=<>≤≥≠]")
 
@@ -82,6 +83,8 @@ def read_phc(source: Source, variables: Sequence[str] | None) -> System | Proble
 
 def _unread_statement(text: str, start: int, names: Collection[str]) -> re.Match[str] | None:
     """Mathematics after the last polynomial: it ends in `;`, or has variables and no words."""
+    if skipped := _COMMENTS.match(text, start):
+        start = skipped.end()
     if (found := _ANOTHER_POLYNOMIAL.match(text, start)) and _OPERATOR.search(found[0]):
         return found
     found = _NEXT_STATEMENT.match(text, start)
