@@ -85,6 +85,7 @@ def test_what_is_read(text, meaning):
         ("1 - x^2 = 0\n2 - y = 0", "-x^2 + 1; -y + 2"),
         ("{1. x + 3. y == 1., 2. x == y}", "x + 3*y = 1; 2*x = y"),
         ("(0.5) x = 1", "x/2 = 1"),
+        ("0 <= 2 x <= 1", "0 <= 2*x <= 1"),
         ("x y = 2x - 1 = (x y -1)*y = 3 y", "x*y = 2*x - 1; 2*x - 1 = (x*y - 1)*y = 3*y"),
         ("2 x = y\n3 y = 1", "2*x = y; 3*y = 1"),
         ("x = 3 +\n2. y\ny = (x +\n1) * 2", "x = 3 + 2*y; y = 2*x + 2"),
@@ -136,6 +137,8 @@ def test_lines_that_may_be_titles(title):
     [
         ("2. x = y", "may label"),
         ("x^2 = 4, y^2 = 1, x > 0 y > 0", "another equation"),
+        ("0 <= 2 x <= 1 y > 0", "another equation"),
+        ("0 = 0 x = 2", "another equation"),
         ("x + y = 4  x - y = 1", "another equation"),
         ("x + y = 4 -x + y = 1", "another equation"),
         ("(1) x + y = 4 (2) x - y = 1", "another equation"),

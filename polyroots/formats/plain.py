@@ -203,12 +203,22 @@ def _refuse_run_together_relations(source: Source, statement: list[Token]) -> No
         return
     statement = list(spelt(source, statement))
     relations = [k for k, token in enumerate(statement) if token.text in RELATIONS]
+    # In `0 < 2 x < 1`, what is before the gap has no name, and so is no relation of its own.
+    # But a generated system may well have the equation `0 = 0`.
+    first_name = next((k for k, token in enumerate(statement) if token.kind == NAME), 0)
     depth = 0
     for k in source.control.watch(range(relations[0], relations[-1])):
         left, right = statement[k : k + 2]
         depth += (left.text in CLOSING) - (left.text in CLOSING.values())
         ends = left.kind in (NAME, NUMBER) or left.text in CLOSING.values()
-        if depth or not ends or left.end >= right.start or left.text in FUNCTION_NAMES:
+        is_product = k + 1 == first_name and statement[relations[0]].text != "="
+        if (
+            depth
+            or not ends
+            or left.end >= right.start
+            or left.text in FUNCTION_NAMES
+            or is_product
+        ):
             continue
         is_unary = right.text in SIGNS and right.end == statement[k + 2].start
         if right.kind in (NAME, NUMBER) or right.text in CLOSING or is_unary:
