@@ -235,3 +235,11 @@ def test_mathematics_beyond_the_count_line_is_not_dropped_in_silence(rest, notic
     control = Control(listener=lambda _, message: notices.append(message))
     assert read_text(f"1\nx + y = 2;\n{rest}\n", None, None, control) == parse("x + y = 2")
     assert ["is not read" in notice for notice in notices] == [True] * noticed
+
+
+@pytest.mark.parametrize("text", ["0 <= x^2\n+ y^2 <= 1", "4 >= x^2\n   - y^2 > 1"])
+def test_a_chain_that_is_broken_across_lines_is_refused(text):
+    with pytest.raises(InputError, match="may continue the inequality"):
+        parse(f"x = y\n{text}")
+    assert len(parse("x = y\n" + text.replace("\n", ";\n")).conditions) == 2
+    assert len(parse("x = y\n0 <= x\n-y <= 1").conditions) == 2

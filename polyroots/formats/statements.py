@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from polyroots.formats.tokens import (
     CLOSING,
@@ -177,8 +177,27 @@ def _surely_continues(source: Source, statement: _Line, line: _Line) -> bool:
     return not is_constraint and _indent(source, statement, line) >= 2
 
 
+def _may_be_a_broken_chain(source: Source, statement: _Line, line: _Line) -> bool:
+    """As `0 <= x^2` above `+ y^2 <= 1`. A minus sign that is not indented starts a condition."""
+    sign = line.tokens[0].text
+    if sign not in SIGNS or line.after_blank:
+        return False
+    above, own = (
+        [t.text[0] for t in part.tokens if t.text in RELATIONS] for part in (statement, line)
+    )
+    is_set_off = sign == "+" or _indent(source, statement, line) >= 2
+    left = takewhile(lambda token: token.text not in RELATIONS, statement.tokens)
+    return is_set_off and above == own in (["<"], [">"]) and not any(names_in([*left]))
+
+
 def _continues(source: Source, statement: _Line, line: _Line, separated: bool) -> bool:
     first = line.tokens[0]
+    if _may_be_a_broken_chain(source, statement, line):
+        raise source.error(
+            first.start,
+            "this line may continue the inequality above or start a new one; write a chain on one"
+            " line, or end the line above with ';'",
+        )
     if not _may_continue(statement, line):
         return False
     if statement.tokens[0].text.lower() in OBJECTIVES:
