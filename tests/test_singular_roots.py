@@ -3,15 +3,19 @@
 import numpy as np
 import pytest
 import sympy
-from support import assert_roots, only
+from flint import arb
+from support import assert_roots, only, polynomial
 
 from polyroots import find_real_roots
+from polyroots.algebra.balls import BallSystem
+from polyroots.control import Control
 from polyroots.roots import plan
 from polyroots.roots.exact import counting, solver
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
 from polyroots.roots.homotopy.ledger import Ledger
 from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.verify.singular import refine
 
 NODE = "(y^2 - x^2*(x - 1))"  # a curve on which the origin is alone
 
@@ -151,3 +155,17 @@ def test_a_flat_isolated_root_is_not_taken_for_a_curve(monkeypatch):
     with only(ExactStage):
         result = find_real_roots(["(y - x^2)^2 + x^40"])
     assert not_on_curves(result) == [(0, 0)] and not result.infinite
+
+
+@pytest.mark.parametrize(
+    "text, start, is_root",
+    [
+        ("(y - x^6)^2 + (y - x^6 + y^6)^2", (0.125, 0.125**6), False),
+        ("(y - x^8)^4 + y^32", (0.25, 0.25**8), False),
+        ("(y - x^6)^2 * (1 + y^6)", (0.125, 0.125**6), True),
+    ],
+)
+def test_the_valley_of_a_flat_root_is_no_root(text, start, is_root):
+    """The first two vanish only at the origin, yet are below 1e-60 at these points."""
+    system, start = BallSystem([polynomial(text, "xy")], 2), [arb(start[0]), arb(start[1] * 1.01)]
+    assert (refine(system, start, [arb(1)] * 2, 96, Control()) is not None) == is_root
