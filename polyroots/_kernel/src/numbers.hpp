@@ -10,7 +10,9 @@
 
 namespace polyroots {
 
-#ifdef __AVX2__
+#if defined(__AVX512F__)
+constexpr int kLanes = 8;
+#elif defined(__AVX2__)
 constexpr int kLanes = 4;
 #else
 constexpr int kLanes = 2;
@@ -25,7 +27,11 @@ inline Pack absolute(Pack a) { return (Pack)((Mask)a & INT64_MAX); }
 inline Pack larger(Pack a, Pack b) { return a > b ? a : b; }
 inline Pack high(Pack a) { return a; }
 
-#if defined(__AVX2__)
+#if defined(__AVX512F__)
+constexpr bool kFused = true;
+inline Pack multiply_add(Pack a, Pack b, Pack c) { return _mm512_fmadd_pd(a, b, c); }
+inline bool any(Mask mask) { return _mm512_movepi64_mask((__m512i)mask); }
+#elif defined(__AVX2__)
 constexpr bool kFused = true;
 inline Pack multiply_add(Pack a, Pack b, Pack c) { return _mm256_fmadd_pd(a, b, c); }
 inline bool any(Mask mask) { return _mm256_movemask_pd((Pack)mask); }

@@ -9,12 +9,13 @@ using namespace polyroots;
 
 namespace {
 
-bool has_avx2() {
+// The doubles in the widest register that the tracker has a build for.
+int widest_lanes() {
 #if defined(__x86_64__) && !defined(_WIN32)
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-#else
-    return false;
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return 8;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
 #endif
+    return 2;
 }
 
 std::optional<std::pair<nb::bytes, int64_t>> walk_cells(const Support& support,
@@ -114,7 +115,7 @@ nb::bytes contract_boxes(BoxSearch& search, const std::string& name, Array<const
 NB_MODULE(scalar, module) {
     // The command skips its last garbage collection, and what is left then is no leak.
     nb::set_leak_warnings(false);
-    module.def("has_avx2", &has_avx2);
+    module.def("widest_lanes", &widest_lanes);
     nb::class_<Support>(module, "System")
         .def(nb::init<int, const Monomials&>())
         .def("walk_cells", &walk_cells);

@@ -1,0 +1,2 @@
+from polyroots._kernel.portable import LANES as LANES
+from polyroots._kernel.portable import System as System
