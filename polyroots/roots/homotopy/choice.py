@@ -36,7 +36,7 @@ _MONODROMY_FROM = 1.2  # work
 _MONODROMY_SHARE, _LONGEST_MONODROMY = 3.0, 50.0  # diverging paths cost several times the plan
 _SAMPLE = 24
 _FEW = 0.5  # of the sample at regular roots: up to here monodromy is worth trying
-_QUICK_CELL_WORK = 0.6
+_QUICK_CELL_WORK, _UNMIXED_CELL_WORK = 0.6, 0.01
 _GROUPING_SHARE = 0.04
 _SURPLUS_COST = 2.0  # a path beyond the best bound diverges, which takes this much longer
 _CHEAP_WORK = 0.05  # up to here the tightest bound is taken, whatever it costs
@@ -116,9 +116,9 @@ class Chooser:
         if self.cheapest.work < _MONODROMY_FROM:
             self._add_cells(allowed)
             return self.cheapest
-        # Equal supports make the cells slow, and their volume is then near the product count.
+        # Equal supports make the cells slow, unless they have few terms.
         unmixed = len({frozenset(terms) for terms in self._target.support}) == 1
-        counted = not unmixed and self._add_cells(min(allowed, _QUICK_CELL_WORK))
+        counted = self._add_cells(_UNMIXED_CELL_WORK if unmixed else min(allowed, _QUICK_CELL_WORK))
         if self.cheapest.work >= _MONODROMY_FROM:
             regular = self._regular_share()
             self._control.tell(
