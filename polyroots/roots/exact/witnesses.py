@@ -30,23 +30,25 @@ class Points:
     ) -> None:
         self._ring, self._values, self.coordinates = ring, values, coordinates
         self.count = values.degree()
-        self._known: dict[Exponents, nmod_poly] = {}
+        self._known: dict[Exponents, tuple[nmod_poly, Vector]] = {}
 
     def values_of(self, monomials: Sequence[Exponents]) -> Matrix:
         """A row for each, as a polynomial in t. A monomial's divisors must come before it."""
         table = np.zeros((len(monomials), self.count), np.int64)
         for row, m in zip(table, monomials if self.count else ()):
-            self._ring.spend(5e-6 + 5e-7 * self.count)
-            if m not in self._known:
-                i = next((i for i, exponent in enumerate(m) if exponent), None)
-                self._known[m] = (
-                    self._values**0
-                    if i is None
-                    else self._known[(*m[:i], m[i] - 1, *m[i + 1 :])] * self.coordinates[i]
-                ) % self._values
-            coefficients = [*map(int, self._known[m].coeffs())]
+            coefficients = (self._known.get(m) or self._new_value(m))[1]
             row[: len(coefficients)] = coefficients
+        self._ring.spend(1e-6 * len(table) + 2e-9 * table.size)
         return table
+
+    def _new_value(self, m: Exponents) -> tuple[nmod_poly, Vector]:
+        self._ring.spend(5e-6 + 4e-7 * self.count)
+        i, value = next((i for i, exponent in enumerate(m) if exponent), None), self._values**0
+        if i is not None:
+            value = self._known[(*m[:i], m[i] - 1, *m[i + 1 :])][0] * self.coordinates[i]
+        value %= self._values
+        self._known[m] = value, np.fromiter(map(int, value.coeffs()), np.int32)
+        return self._known[m]
 
 
 class Multiplication:
