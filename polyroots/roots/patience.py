@@ -34,7 +34,8 @@ class Patience:
             return _PARTIAL + min(_PARTIAL_FACTOR * before, _PARTIAL_MOST + before)
         # Bounds that the user states ask for the proof that a box search can give.
         if verdict.completeness == "probable" and (
-            findings.presolved.stated_box or not all(root.certified for root in findings.roots)
+            findings.presolved.stated_box
+            or not all(root.certified or root.isolated is False for root in findings.roots)
         ):
             return _WANTED_PROOF + _PROOF_SHARE * before
         return (_UNKNOWN_INFINITE if verdict.infinite is None else _PROOF) + _PROOF_SHARE * before
