@@ -198,6 +198,7 @@ class Run:
             singular.on_components += len(skipped)
         failed = np.union1d(self._failed(early=False), ledger.merged_paths())
         if not singular.on_components and len(failed):
+            self._control.end_turn()  # the count may be met by now, and this step is the slowest
             self._track_again(failed, WIDE, "have no clear end of their own")
             singular = self._judge_open_paths()
         return singular
