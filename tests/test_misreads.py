@@ -237,9 +237,30 @@ def test_mathematics_beyond_the_count_line_is_not_dropped_in_silence(rest, notic
     assert ["is not read" in notice for notice in notices] == [True] * noticed
 
 
-@pytest.mark.parametrize("text", ["0 <= x^2\n+ y^2 <= 1", "4 >= x^2\n   - y^2 > 1"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["0 <= x^2\n+ y^2 <= 1", "4 >= x^2\n   - y^2 > 1", "0 <= x^2\n- y^2 <= 1"],
+        *["-pi <= x\n  + y <= pi", "-z <= x\n+ y <= z", "0 <= x\n# more\n  + y <= 1"],
+    ],
+)
 def test_a_chain_that_is_broken_across_lines_is_refused(text):
-    with pytest.raises(InputError, match="may continue the inequality"):
+    with pytest.raises(InputError, match="may continue the relation"):
         parse(f"x = y\n{text}")
     assert len(parse("x = y\n" + text.replace("\n", ";\n")).conditions) == 2
     assert len(parse("x = y\n0 <= x\n-y <= 1").conditions) == 2
+
+
+@pytest.mark.parametrize(
+    "text", ["0 <= z <= x\n+ y <= 1", "0 <= x\n+ y <= z <= 1", "z = x^2\n  + y^2 = 1"]
+)
+def test_other_broken_chains_are_refused(text):
+    with pytest.raises(InputError, match="may continue the relation"):
+        parse(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["+x <= y\n+y <= z", "0 <= x <= 1\n  - 1 <= y <= 1", "2*x + y = 3\n    - y = 1"]
+)
+def test_a_sign_in_front_does_not_always_make_a_chain(text):
+    assert parse(text) == parse(text.replace("\n", ";\n"))

@@ -177,17 +177,36 @@ def _surely_continues(source: Source, statement: _Line, line: _Line) -> bool:
     return not is_constraint and _indent(source, statement, line) >= 2
 
 
+def _sign_in_front(source: Source, line: _Line) -> str:
+    """With the space behind it, if it has one, as a sign between two terms has."""
+    first = line.tokens[0]
+    is_spaced = source.text[first.end : first.end + 1].isspace()
+    return first.text + " " * is_spaced if first.text in SIGNS else ""
+
+
+def _first_side(tokens: Iterable[Token]) -> list[Token]:
+    return [*takewhile(lambda token: token.text not in RELATIONS, tokens)]
+
+
+def _directions(line: _Line) -> list[str]:
+    return [token.text[0] for token in line.tokens if token.text in RELATIONS]
+
+
 def _may_be_a_broken_chain(source: Source, statement: _Line, line: _Line) -> bool:
-    """As `0 <= x^2` above `+ y^2 <= 1`. A minus sign that is not indented starts a condition."""
-    sign = line.tokens[0].text
-    if sign not in SIGNS or line.after_blank:
+    """As `0 <= x^2` above `+ y^2 <= 1`. A `-y` that is not indented starts a condition."""
+    sign = _sign_in_front(source, line)
+    if not (sign and statement.has_relation and line.has_relation):
         return False
-    above, own = (
-        [t.text[0] for t in part.tokens if t.text in RELATIONS] for part in (statement, line)
-    )
-    is_set_off = sign == "+" or _indent(source, statement, line) >= 2
-    left = takewhile(lambda token: token.text not in RELATIONS, statement.tokens)
-    return is_set_off and above == own in (["<"], [">"]) and not any(names_in([*left]))
+    has_left = any(names_in(_first_side(statement.tokens)))
+    is_whole = has_left or len(_directions(statement)) > 1
+    if is_whole and not any(names_in(_first_side(reversed(statement.tokens)))):
+        return False
+    is_indented = _indent(source, statement, line) >= 2
+    if is_indented and sign not in SIGNS:
+        return True
+    is_style = has_left and sign == _sign_in_front(source, statement)
+    is_set_off = not line.after_blank and (is_indented or (sign != "-" and not is_style))
+    return is_set_off and _directions(statement)[-1] == _directions(line)[0] in ("<", ">")
 
 
 def _continues(source: Source, statement: _Line, line: _Line, separated: bool) -> bool:
@@ -195,7 +214,7 @@ def _continues(source: Source, statement: _Line, line: _Line, separated: bool) -
     if _may_be_a_broken_chain(source, statement, line):
         raise source.error(
             first.start,
-            "this line may continue the inequality above or start a new one; write a chain on one"
+            "this line may continue the relation above or start a new one; write a chain on one"
             " line, or end the line above with ';'",
         )
     if not _may_continue(statement, line):
