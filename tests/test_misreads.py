@@ -264,3 +264,24 @@ def test_other_broken_chains_are_refused(text):
 )
 def test_a_sign_in_front_does_not_always_make_a_chain(text):
     assert parse(text) == parse(text.replace("\n", ";\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["x, y >= 0", "x,y,z > 0", "x, y != 0", "x, y = 1", "x^2, y^2 <= 1", "0 < x, y"],
+        *["0 <= x, y <= 1", "-1 <= x, y, z <= 1", "-z < x, y < z", "pi >= x[1], x[2] >= 0"],
+    ],
+)
+def test_a_relation_for_several_variables_is_refused(text):
+    for whole in (f"x*y = 1\n{text}", f"[x*y - 1, {text}]", f"minimize x subject to {text}"):
+        with pytest.raises(InputError, match="both sides of this comma"):
+            parse(whole)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["x - y, x > 0", "0 < x, x < 1", "0 < x, 0 < y", "x < y, z < 1", "x = y, z", "0 < x, y > 1"],
+)
+def test_a_comma_between_whole_statements_separates_them(text):
+    assert parse(f"x*y = z, {text}") == parse(f"x*y = z, {text}".replace(",", ";"))

@@ -17,12 +17,14 @@ from polyroots.formats.tokens import (
     Source,
     Token,
     names_in,
+    spelt,
 )
 
 BINARY = RELATIONS | {"*", "/", "^"}
 SIGNS = ("+", "-")
 SEPARATORS = (",", ";")
 _CLOSERS = frozenset(CLOSING.values())
+_CONSTANTS = frozenset(("pi", "Pi", "π", "sqrt"))
 _HEADINGS = (["subject", "to"], ["such", "that"])
 OBJECTIVES = {"minimize": False, "minimise": False, "maximize": True, "maximise": True}
 
@@ -56,7 +58,40 @@ def split_statements(source: Source, tokens: list[Token]) -> list[list[Token]]:
         watch(_lines(source, tokens)), lambda above, line: _surely_continues(source, above, line)
     )
     lines = _joined(watch(lines), lambda above, line: _continues(source, above, line, separated))
-    return [_without_label(line.tokens) for line in watch(lines)]
+    statements = [_without_label(line.tokens) for line in watch(lines)]
+    _refuse_shared_relations(source, statements)
+    return statements
+
+
+def _refuse_shared_relations(source: Source, statements: list[list[Token]]) -> None:
+    """`x, y > 0` would be x = 0 and y > 0, and `0 < x, y < 1` would be half of its bounds."""
+    for first, second in pairwise(source.control.watch(statements)):
+        gap = source.text[first[-1].end : second[0].start]
+        if gap.strip(" \t") in (",", "，") and _may_share_a_relation(
+            [*spelt(source, first)], [*spelt(source, second)]
+        ):
+            raise source.error(
+                second[0].start,
+                "a relation may be meant for both sides of this comma; write it out for each,"
+                " as in 'x > 0, y > 0', or separate statements with ';'",
+            )
+
+
+def _may_share_a_relation(first: list[Token], second: list[Token]) -> bool:
+    before, after = _first_side(reversed(first))[::-1], _first_side(second)
+    if not (_is_a_variable(before) and _is_a_variable(after)) or before[0].text == after[0].text:
+        return False
+    above, own = ([t.text[0] for t in part if t.text in RELATIONS] for part in (first, second))
+    if not above or not own:
+        return bool(own or (above and above[-1] != "="))
+    is_bound = first[0].text == "-" or {*names_in(_first_side(first))} <= _CONSTANTS
+    return is_bound and above[-1] == own[0] in ("<", ">")
+
+
+def _is_a_variable(side: list[Token]) -> bool:
+    """Or its power."""
+    kinds = [token.text if token.text == "^" else token.kind for token in side]
+    return kinds in ([NAME], [NAME, "^", NUMBER])
 
 
 def _joined(lines: Iterable[_Line], continues: Callable[[_Line, _Line], bool]) -> list[_Line]:
