@@ -139,6 +139,19 @@ def test_monodromy_does_not_vouch_for_a_list_without_its_far_roots(far):
     assert generic_counts(text) <= {8}
 
 
+@pytest.mark.parametrize(
+    "first",
+    [
+        "(x^2 - 2)*(x - 10^16)",
+        "(x^2 - 2)*(x - 10^90)",
+        "(x^2 - 2)*(x - pi*10^20)",
+        "(x^2 - 2)*(x - 3) + y^2 - x - 3 - (1 - 10^-15)*x^3",
+    ],
+)
+def test_the_trace_test_reaches_as_far_as_the_coefficients(first):
+    assert generic_counts(f"{first}, y^2 - x - 3") <= {6}
+
+
 @pytest.mark.parametrize("slope", ["1/3", "sqrt(2)/pi"])
 def test_rounding_gives_the_trace_test_no_far_roots(slope):
     """The leading forms share a factor, so that one of the four roots is at infinity."""

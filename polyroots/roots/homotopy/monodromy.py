@@ -23,7 +23,7 @@ from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.roots.homotopy.batches import fingerprints
 from polyroots.roots.homotopy.starts import Start, homotopy_to, random_phases
-from polyroots.roots.homotopy.traces import has_linear_trace
+from polyroots.roots.homotopy.traces import has_linear_trace, sensitivity
 from polyroots.roots.homotopy.tracking import FAST, Care, Ending, Homotopy, step_work
 from polyroots.workers import Workers
 
@@ -175,7 +175,8 @@ class _Sections:
     """The systems F + C·q, all on one support."""
 
     def __init__(self, target: CompiledSystem) -> None:
-        self._target = target
+        self._equations = [_scaled(p, target.exponents) for p in target.equations]
+        self.trace_bits = sensitivity(self._equations)
         self._exact_basis, self.has_base_locus = section_basis(target)
         basis = [{m: float(c) for m, c in q.terms.items()} for q in self._exact_basis]
         self.is_structured = len(basis) > target.variables + 1
@@ -262,10 +263,17 @@ class _Sections:
         """The same test, as sharp as such a root needs it; that costs too much to do often."""
         added = (coefficients - self._base)[self._places]
         slopes = np.linalg.lstsq(self._basis.T, added.T, rcond=None)[0].T
-        equations = [_scaled(p, self._target.exponents) for p in self._target.equations]
+        assert self.trace_bits is not None
         jacobians = self.kernel.evaluate(coefficients, None, roots, True)[1]
         return has_linear_trace(
-            equations, self._exact_basis, slopes, roots, jacobians, random, control
+            self._equations,
+            self._exact_basis,
+            slopes,
+            roots,
+            jacobians,
+            self.trace_bits,
+            random,
+            control,
         )
 
 
@@ -278,6 +286,8 @@ def solve_generic(
 ) -> Generic | None:
     """None if loops take more than `most_work`, or the trace test does not pass."""
     sections, nodes = _Sections(target), []
+    if sections.trace_bits is None:
+        return None
     kernel, support = sections.kernel, sections.support
     for _ in range(2):
         root = random_phases(random, 1, target.variables)

@@ -8,6 +8,7 @@ with C, so that no loop reaches it. F and q are taken exactly, since rounding th
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -15,13 +16,14 @@ import numpy as np
 from flint import acb, acb_mat, arb
 
 from polyroots.algebra.constants import APPROXIMATION_BITS, to_ball
-from polyroots.algebra.polynomial import Monomial, Polynomial
+from polyroots.algebra.polynomial import Monomial, Polynomial, log2_magnitude
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.precision import working_precision
 from polyroots.roots.homotopy.starts import random_phases
 
-_REACH_BITS = 24  # log₂ of the largest R that is to be noticed
+_REACH_BITS, _SPARE_REACH = 24, 8  # log₂ of an R to notice; and beyond the coefficients' range
+_LONGEST_BITS = 64
 _LEAST_BITS, _MOST_BITS = 100, 800  # the corrections must stay in the range of doubles
 _STEP_BITS = 40  # τ is 0 and ±2^-40
 _GUARD_BITS = 40
@@ -35,11 +37,15 @@ def has_linear_trace(
     slopes: Matrix,
     roots: Matrix,
     jacobians: Matrix,
+    bits: int,
     random: np.random.Generator,
     control: Control,
 ) -> bool:
-    """F, q and C, with roots of F + C·q and its Jacobians there in double precision."""
-    count, bits, polynomials = len(equations), _sensitivity(equations), [*equations, *basis]
+    """F, q and C, with roots of F + C·q and its Jacobians there in double precision.
+
+    `bits` is the `sensitivity` of F.
+    """
+    count, polynomials = len(equations), [*equations, *basis]
     monomials = list(dict.fromkeys(m for p in polynomials for m in p.terms))
     forms, direction = random_phases(random, 2, len(basis)), random_phases(random, count, 1)
     weights = np.block([[np.eye(count), slopes], [np.zeros((2, count)), forms]])
@@ -61,16 +67,27 @@ def has_linear_trace(
         return bool(abs(sum(bends)) < sum(map(abs, bends)) * arb(2) ** -bits)
 
 
-def _sensitivity(equations: Sequence[Polynomial]) -> int:
-    """In bits. Long binary fractions may stand for irrational constants, and then limit it."""
+def sensitivity(equations: Sequence[Polynomial]) -> int | None:
+    """The bits that show a root as far out as the coefficients' range suggests; None if too many.
+
+    Long binary fractions may stand for irrational constants, and then limit them.
+    """
     numbers = (Fraction(c) for p in equations for c in p.terms.values())
-    if any(
+    is_rounded = any(
         c.denominator.bit_count() == 1 and c.numerator.bit_length() > APPROXIMATION_BITS
         for c in numbers
-    ):
-        return _LEAST_BITS
-    degree = max(p.degree for p in equations)
-    return min(max(_REACH_BITS * (2 * degree - 3) + _GUARD_BITS, _LEAST_BITS), _MOST_BITS)
+    )
+    sizes = [[*map(log2_magnitude, p.terms.values())] for p in equations]
+    reach = math.ceil(max(max(own) - min(own) for own in sizes)) + _SPARE_REACH
+    power, most = (
+        2 * max(p.degree for p in equations) - 3,
+        _LEAST_BITS if is_rounded else _MOST_BITS,
+    )
+    if reach * power + _GUARD_BITS > most:
+        return None
+    # Long coefficients can also put a root far out by nearly cancelling.
+    cancelling = min(max(p.primitive().height() for p in equations) + _SPARE_REACH, _LONGEST_BITS)
+    return min(max(max(reach, cancelling, _REACH_BITS) * power + _GUARD_BITS, _LEAST_BITS), most)
 
 
 def _ratios(
