@@ -24,9 +24,9 @@ from polyroots.control import Control
 from polyroots.roots.boxes.formulation import kernel_constraints
 from polyroots.roots.boxes.search import BoxSearch
 from polyroots.roots.boxes.stage import BoxStage
+from polyroots.roots.findings import begin
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
-from polyroots.roots.solving import begin
 
 CONTRACTORS = ["propagation", "shaving", "newton", "hull", "strategy"]
 REACHES = [0, 1e-250, 1e-15, 1e-9, 1e-3, 0.1, 1, 30, 1e8, 1e100, 1e290, math.inf]

@@ -13,11 +13,11 @@ from support import CIRCLE_AND_HYPERBOLA, ITS_ROOTS, assert_roots, command, pars
 from polyroots import find_real_roots, load_result, sweep
 from polyroots.claims.evidence import BoxCover, LinearSolution
 from polyroots.control import Control
+from polyroots.roots.findings import begin
 from polyroots.roots.homotopy import collector, singular_ends
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
 from polyroots.roots.report import build_result
-from polyroots.roots.solving import begin
 from polyroots.verify.verifier import Verifier
 
 SQRT2 = 2**0.5

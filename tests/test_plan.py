@@ -11,9 +11,9 @@ from polyroots.claims.evidence import FamilyCount, LinearSolution
 from polyroots.control import Control
 from polyroots.precision import working_precision
 from polyroots.roots import plan
+from polyroots.roots.findings import begin
 from polyroots.roots.options import Options
 from polyroots.roots.resumable import Resumable
-from polyroots.roots.solving import begin
 from polyroots.roots.stage import Forecast
 
 PROOF, PROBABLE = LinearSolution([]), FamilyCount([], 0, 0)

@@ -15,8 +15,9 @@ from polyroots.errors import InputError
 from polyroots.formats import values
 from polyroots.formats.reading import read_file, read_objects, read_text
 from polyroots.results.roots import Roots
+from polyroots.roots.findings import begin
 from polyroots.roots.options import METHODS, Options
-from polyroots.roots.solving import begin, solve
+from polyroots.roots.solving import solve
 from polyroots.storage import check_target, write_atomically
 
 MOST_DIGITS = 10_000

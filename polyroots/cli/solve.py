@@ -18,8 +18,9 @@ from polyroots.errors import Interrupted
 from polyroots.results.records import roots_to_json
 from polyroots.results.roots import Roots
 from polyroots.results.tables import closing_line, table
+from polyroots.roots.findings import begin
 from polyroots.roots.options import Options
-from polyroots.roots.solving import begin, solve
+from polyroots.roots.solving import solve
 from polyroots.storage import write_atomically
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
 from polyroots.caching import cached_property
 from polyroots.claims.duals import DistanceBound
@@ -210,3 +211,10 @@ class Findings:
         reach = _SAME_REFUSAL * np.maximum(np.abs(point), self.units)
         refused = any((np.abs(point - other) <= reach).all() for other in self._refused)
         return refused or self._known(point, self.excluded) is not None
+
+
+def begin(
+    system: System, options: Options, control: Control, exponents: list[int] | None = None
+) -> Findings:
+    """See `Presolved` for the `exponents`."""
+    return Findings(Presolved(system, options, control, exponents), options, control)

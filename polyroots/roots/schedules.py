@@ -9,13 +9,12 @@ from polyroots.roots.blocks.stage import BlockStage
 from polyroots.roots.boxes.stage import BoxStage
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
-from polyroots.roots.findings import Findings
+from polyroots.roots.findings import Findings, begin
 from polyroots.roots.homotopy.component_search import ComponentSearch
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.linear import LinearStage
 from polyroots.roots.options import Options
 from polyroots.roots.plan import Plan
-from polyroots.roots.presolve import Presolved
 from polyroots.roots.spectral.stage import SpectralStage
 from polyroots.roots.stage import Stage
 
@@ -57,7 +56,7 @@ def _solve_block(whole: Findings, system: System) -> Findings:
     options = Options(
         digits=own.digits, seed=own.seed, workers=own.workers, client=own.client, prove=own.prove
     )
-    findings = Findings(Presolved(system, options, control), options, control)
+    findings = begin(system, options, control)
     with control.muted():
         run_stages(Plan(findings), findings, is_block=True)
     return findings

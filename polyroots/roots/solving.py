@@ -2,20 +2,13 @@
 
 from __future__ import annotations
 
-from polyroots.algebra.system import System
-from polyroots.control import Control, OutOfTime
+from polyroots.control import OutOfTime
 from polyroots.errors import Interrupted
 from polyroots.results.roots import Roots
 from polyroots.roots.findings import Findings
-from polyroots.roots.options import Options
 from polyroots.roots.plan import Plan
-from polyroots.roots.presolve import Presolved
 from polyroots.roots.report import build_result
 from polyroots.roots.schedules import run_stages
-
-
-def begin(system: System, options: Options, control: Control) -> Findings:
-    return Findings(Presolved(system, options, control), options, control)
 
 
 def solve(findings: Findings) -> Roots:

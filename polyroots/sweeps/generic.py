@@ -11,9 +11,9 @@ from polyroots.algebra.system import System
 from polyroots.arrays import Matrix, Vector
 from polyroots.claims.evidence import RootBound, RootCount
 from polyroots.control import Control
+from polyroots.roots.findings import begin
 from polyroots.roots.homotopy.stage import HOPELESS, HomotopyStage
 from polyroots.roots.options import Options
-from polyroots.roots.solving import begin
 from polyroots.sweeps.family import Family, Values
 from polyroots.sweeps.special import SpecialValue, special_values
 

@@ -20,13 +20,13 @@ from polyroots.control import Control, OutOfTime
 from polyroots.errors import InputError, TooLargeError
 from polyroots.results.fields import StageReport
 from polyroots.results.roots import Roots
-from polyroots.roots.findings import Findings
+from polyroots.roots.findings import Findings, begin
 from polyroots.roots.homotopy.collector import Collector
 from polyroots.roots.homotopy.tracking import CAREFUL, FAST, Homotopy
 from polyroots.roots.options import Options
 from polyroots.roots.presolve import Presolved
 from polyroots.roots.report import build_result
-from polyroots.roots.solving import begin, solve
+from polyroots.roots.solving import solve
 from polyroots.sweeps.family import Family, Values
 from polyroots.sweeps.generic import GenericSolution
 from polyroots.verify.batch import certify, overlapping

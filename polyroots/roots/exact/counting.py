@@ -12,10 +12,9 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.claims.evidence import BoundKind, RootBound, RootCount, SingularPart
 from polyroots.claims.judge.roots import judge_list
 from polyroots.precision import working_precision
-from polyroots.roots.findings import Findings
+from polyroots.roots.findings import Findings, begin
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
-from polyroots.roots.presolve import Presolved
 from polyroots.roots.resumable import Resumable
 from polyroots.roots.stage import Forecast
 from polyroots.verify.verified import Verified
@@ -108,9 +107,7 @@ class CountStage(Resumable):
         findings, own, presolved = self._findings, self._findings.options, self._findings.presolved
         whole, options = presolved.in_region, Options(digits=own.digits, seed=own.seed)
         system = replace(whole, equations=(*equations, *whole.equations))
-        part = Findings(
-            Presolved(system, options, self._control, presolved.exponents), options, self._control
-        )
+        part = begin(system, options, self._control, presolved.exponents)
         with findings.control.muted():
             solve_exactly(part)
         self._excluded += part.excluded

@@ -13,10 +13,9 @@ from polyroots.algebra.polynomial import Polynomial, log2_magnitude
 from polyroots.caching import cached_property
 from polyroots.claims.evidence import CriticalPoints
 from polyroots.precision import working_precision
-from polyroots.roots.findings import Findings
+from polyroots.roots.findings import Findings, begin
 from polyroots.roots.homotopy.stage import HOPELESS, HomotopyStage
 from polyroots.roots.options import Options
-from polyroots.roots.presolve import Presolved
 from polyroots.roots.resumable import Resumable
 from polyroots.roots.stage import Forecast
 from polyroots.verify.rank import is_on_manifold
@@ -62,9 +61,7 @@ class CriticalPointStage(Resumable):
         own = self._findings.options
         system = fritz_john_system(self._presolved.system, self._equations, self._distance)
         options = Options(seed=own.seed, workers=own.workers)
-        return HomotopyStage(
-            Findings(Presolved(system, options, self._control), options, self._control)
-        )
+        return HomotopyStage(begin(system, options, self._control))
 
     def forecast(self) -> Forecast | None:
         """The Fritz John system has about one equation of the highest degree for each variable."""
