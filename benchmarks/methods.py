@@ -15,16 +15,17 @@ from polyroots import InputError, TooLargeError
 NOTICED_FROM = 0.2  # seconds
 
 
-def best_single(path, automatic, seconds):
-    """The quickest method whose list is complete: its name, seconds and claim."""
-    best = "–", seconds, None
+def best_single(record, automatic, seconds):
+    """The quickest method whose claim the suite accepts: its name, seconds and claim."""
+    best, path = ("–", seconds, None), record["path"]
+    accepted = record.get("completeness", ("proved", "probable"))
     # Relaxations alone complete only an empty list.
     for method in ("interval", "homotopy", *["spectral"] * (not automatic.roots)):
         try:
             result, own = warm_call(path, method=method, time_limit=best[1])
         except (InputError, TooLargeError):
             continue
-        if result.completeness != "partial" and not result.stopped and own < best[1]:
+        if result.completeness in accepted and not result.stopped and own < best[1]:
             best = method, own, result.completeness
     return best
 
@@ -39,7 +40,7 @@ def main():
     rows, ratios, noticed, beside_ibex, claims = [], [], {}, [], []
     for name in options.names or known:
         result, seconds = warm_call(known[name]["path"], time_limit=options.limit)
-        method, best, claim = best_single(known[name]["path"], result, seconds)
+        method, best, claim = best_single(known[name], result, seconds)
         ratios.append(seconds / best)
         claims.append(result.completeness)
         if seconds > NOTICED_FROM:
@@ -71,8 +72,8 @@ def main():
             " are published ones, from another machine.",
             "",
             "Each time is a warm call from Python on one thread, reading included. A single method"
-            " counts if its list is complete, even where its claim is weaker. Where none is"
-            " quicker than `auto`, the ratio is taken as 1.",
+            " counts if its list is complete, even with a weaker claim, unless the suite asks for"
+            " `proved`. Where none is quicker than `auto`, the ratio is taken as 1.",
             "",
             *table(
                 ["system", "claim", "auto, s", "a quicker method, s", "ratio", "ibexsolve, s"], rows
