@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from polyroots.caching import cached_property
 from polyroots.claims.evidence import LinearSolution
 from polyroots.roots.findings import Findings
 from polyroots.roots.resumable import Resumable
@@ -19,9 +20,12 @@ class LinearStage(Resumable):
         super().__init__(findings.control)
         self._findings, self._presolved = findings, findings.presolved
 
+    @cached_property
+    def _degrees(self) -> list[int]:
+        return [p.degree for p in self._presolved.equations]
+
     def forecast(self) -> Forecast | None:
-        presolved = self._presolved
-        method, degrees = self._findings.options.method, [p.degree for p in presolved.equations]
+        presolved, method, degrees = self._presolved, self._findings.options.method, self._degrees
         linear = sum(degree <= 1 for degree in degrees)
         if method in ("auto", "interval") and presolved.stated_box and linear < presolved.variables:
             return None  # box search narrows the box far sooner than exact arithmetic

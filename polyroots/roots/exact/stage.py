@@ -34,7 +34,7 @@ class ExactStage(Resumable):
         """Dense equations of these degrees take about the cube of their number of roots."""
         presolved = self._presolved
         degrees = sorted(p.degree or 1 for p in presolved.equations)[: presolved.variables]
-        bits = min(sum(map(math.log2, degrees)), _MOST_BITS) - 2 * max(presolved.surplus, 0)
+        bits = sum(map(math.log2, degrees)) - 2 * max(presolved.surplus, 0)
         words = 1 + max((p.height() for p in presolved.equations), default=0) / 16
         return _FIRST_WORK + 1e-6 * 8.0 ** min(bits, _MOST_BITS) * words
 
