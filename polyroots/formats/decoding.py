@@ -40,7 +40,9 @@ def decode(data: bytes, name: str | None) -> tuple[str, bool]:
 
 
 def with_plain_line_ends(text: str) -> str:
-    text = _RETURNS.sub("\n", text.lstrip("\ufeff"))
+    text = text.lstrip("\ufeff")
+    if "\r" in text:
+        text = _RETURNS.sub("\n", text)
     for line_end in "\r\x0b\x0c\x85\u2028\u2029":
         text = text.replace(line_end, "\n")
     return text

@@ -19,12 +19,17 @@ from polyroots.formats.plain import PlainReader, read_plain
 from polyroots.formats.tokens import Source
 from polyroots.formats.values import exact
 
+_SMALL_FILE = 1 << 16  # bytes
+
 
 def file_bytes(path: str | os.PathLike[str]) -> bytes:
     """At most one byte more than the limit."""
     try:
         with open(path, "rb") as file:
-            return file.read(limits.FILE_BYTES + 1)
+            # Room for the largest file takes longer to get than a small one to read.
+            data = file.read(_SMALL_FILE)
+            is_whole = len(data) < _SMALL_FILE
+            return data if is_whole else data + file.read(limits.FILE_BYTES + 1 - len(data))
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read the file: {cause}", os.fspath(path)) from None
