@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from operator import itemgetter
 
 from polyroots.algebra.constants import FUNCTIONS, Constant, ball_value, enclose, midpoint
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, powers
@@ -21,6 +22,7 @@ _IMAGINARY = -1  # the symbol of √-1; constants count down from it, and variab
 _CHECK_BITS = 1024
 _CHECK_EVERY = 2000  # terms
 _LONG_TERM = 32  # a degree from which a term counts as several
+_STEM_AND_DIGITS = re.compile(r"([^0-9]*)([0-9]*)")
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
@@ -46,10 +48,14 @@ def number(value: Rational) -> Value:
     return Value(Polynomial.constant(value))
 
 
-def natural_key(name: str) -> list[tuple[str, int, str]]:
-    """A sort key that puts x2 before x10."""
-    parts = re.findall(r"([^0-9]*)([0-9]*)", name)
-    return [(text, len(digits.lstrip("0")), digits) for text, digits in parts]
+def natural_key(name: str) -> str:
+    """A sort key that puts x2 before x10. It is one string, since those are quick to compare."""
+    stem = name.rstrip("0123456789")
+    if stem.isalpha():
+        digits = name[len(stem) :]
+        return f"{stem}\0{len(digits.lstrip('0')):8}{digits}\0"
+    parts = _STEM_AND_DIGITS.findall(name)[:-1]
+    return "".join(f"{stem}\0{len(digits.lstrip('0')):8}{digits}\0" for stem, digits in parts)
 
 
 def not_polynomial(function: str) -> InputError:
@@ -105,7 +111,10 @@ class Builder:
 
     def charge_if_within_limit(self, terms: Sequence[tuple[Monomial, Rational]]) -> bool:
         """For terms that were typed out, of which only the long ones count."""
-        work = sum(1 + len(m) // _LONG_TERM for m, _ in terms if len(m) >= _LONG_TERM)
+        work = 0
+        for monomial, _ in terms:
+            if len(monomial) >= _LONG_TERM:
+                work += 1 + len(monomial) // _LONG_TERM
         if self._work + work > limits.EXPANDED_TERMS:
             return False
         self._work += work
@@ -237,9 +246,17 @@ class Builder:
         def final(polynomial: Polynomial) -> Polynomial:
             if same:
                 return polynomial
+            terms: Iterable[tuple[Monomial, Rational]] = polynomial.terms.items()
+            if len(polynomial.terms) > _CHECK_EVERY:
+                terms = self._control.watch(terms)
             self.count_steps(len(polynomial.terms))
-            terms = self._control.watch(polynomial.terms.items())
-            return Polynomial({tuple(sorted(map(index.__getitem__, m))): c for m, c in terms})
+            renamed: dict[Monomial, Rational] = {}
+            for m, c in terms:
+                if len(m) > 1:
+                    renamed[tuple(sorted(itemgetter(*m)(index)))] = c
+                else:
+                    renamed[m and (index[m[0]],)] = c
+            return Polynomial(renamed)
 
         conditions = (replace(c, polynomial=final(c.polynomial)) for c in self._conditions)
         system = System(
