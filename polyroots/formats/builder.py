@@ -17,6 +17,8 @@ from polyroots.errors import InputError
 from polyroots.formats import limits
 from polyroots.precision import working_precision
 
+Terms = list[tuple[Monomial, Rational]]
+
 ONE = Polynomial.constant(1)
 _IMAGINARY = -1  # the symbol of √-1; constants count down from it, and variables up from 0
 _CHECK_BITS = 1024
@@ -214,6 +216,19 @@ class Builder:
             odd = {factor: e % 2 for factor, e in difference.denominator.items()}
             signed = self._times(real, self._expanded(odd))
             self._conditions.append(Condition(signed, ">" if relation == ">" else ">="))
+
+    def equate(self, left: Terms, right: Terms) -> bool:
+        """Record an equation in the variables alone, unless it would pass the limits."""
+        terms = left
+        if right:
+            negated = [(monomial, -coefficient) for monomial, coefficient in right]
+            terms = negated + left if len(right) > len(left) else left + negated
+        if not self.charge_if_within_limit(terms):
+            return False
+        total = dict(terms)
+        is_collected = len(total) == len(terms)
+        self._equations.append(Polynomial(total) if is_collected else Polynomial.collect(terms))
+        return True
 
     def set_objective(self, value: Value, maximize: bool) -> None:
         if self._objective is not None:

@@ -32,7 +32,7 @@ def read_msolve(source: Source, variables: Sequence[str] | None) -> System | Pro
     builder = Builder(source.control)
     parser = Parser(source, builder, implicit=False, pi_names=("π",))
     parser.declared = set(names)
-    tokens = source.control.watch(tokenize(source, found.end()))
+    tokens = source.control.watch(tokenize(source, found.end(), separator=","))
     statements = split_at(_joined_indices(tokens), (",", ";"))
     if not statements:
         raise source.error(found.end(), "there is no polynomial")

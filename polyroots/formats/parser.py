@@ -11,13 +11,15 @@ from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.errors import InputError
 from polyroots.formats import limits
 from polyroots.formats.builder import Builder, Value, number
-from polyroots.formats.runs import RunReader
+from polyroots.formats.rows import split_rows
+from polyroots.formats.runs import RunReader, spaced
 from polyroots.formats.tokens import (
     CLOSING,
     END,
     NAME,
     NUMBER,
     RELATIONS,
+    ROWS,
     RUN,
     Source,
     Token,
@@ -57,6 +59,9 @@ class Parser:
 
     def statement(self, tokens: Sequence[Token]) -> None:
         """Record `a`, `a = b`, `Eq(a, b)`, `a != b` or a chain such as `a <= b < c`."""
+        if tokens[0].kind == ROWS:
+            self._read_rows(tokens[0])
+            return
         with self._reading(tokens):
             if [token.text for token in tokens[:2]] == ["Eq", "("]:
                 self._next = 2
@@ -137,7 +142,7 @@ class Parser:
         tokens, end = self._tokens, self._next + 2
         sign, run = tokens[self._next : end]
         is_deep = self._depth + 2 >= limits.NESTING
-        found = None if is_deep else self._runs.terms(sign.text + run.text)
+        found = None if is_deep else self._runs.terms(spaced(sign.text + run.text))
         if found is not None and self.builder.charge_if_within_limit(found):
             terms += found
         else:
@@ -146,14 +151,28 @@ class Parser:
             others.append(self._sum())
         self._tokens, self._next = tokens, end
 
+    def _read_rows(self, rows: Token) -> None:
+        """As with a run, a row that holds more than variables is read symbol by symbol."""
+        terms_of, end = self._runs.terms, rows.start - 1
+        for row in split_rows(rows.text, self.implicit):
+            end += len(row) + 1
+            before, _, after = spaced(row).strip().partition("=")
+            left, after = terms_of(before), after.lstrip("= ")
+            right = None if left is None else [] if after in ("", "0") else terms_of(after)
+            if left is None or right is None or not self.builder.equate(left, right):
+                start = end - len(row)
+                own = Token(ROWS, row, start, start + len(row.rstrip()))
+                self.statement([*spelt(self.source, [own])])
+
     def _variable(self, name: str) -> int | None:
         """The index of the variable that the name stands for, if it surely stands for one."""
-        reserved = name in self._pi_names or (name == "I" and self.implicit)
-        allowed = name in self.declared if self.declared else not reserved
-        is_plain = allowed and name not in self.definitions and name.lower() not in FUNCTION_NAMES
-        if name in self.builder.names or is_plain:
-            return self.builder.symbol(name)
-        return None
+        if name not in self.builder.names:
+            if name in self.definitions or name.lower() in FUNCTION_NAMES:
+                return None
+            reserved = name in self._pi_names or (name == "I" and self.implicit)
+            if name not in self.declared if self.declared else reserved:
+                return None
+        return self.builder.symbol(name)
 
     def _product(self) -> tuple[Monomial, Rational, Value | None]:
         """A term as monomial · coefficient · rest; most terms have no rest, and are cheap."""

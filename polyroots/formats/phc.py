@@ -43,7 +43,7 @@ def read_phc(source: Source, variables: Sequence[str] | None) -> System | Proble
     parser.declared = set(variables or ())
     parser.definitions = {n: builder.imaginary_unit() for n in "iI" if n not in parser.declared}
 
-    tokens = tokenize(source, counts.end(), promised)
+    tokens = tokenize(source, counts.end(), promised, ";")
     statement: list[Token] = []
     found = 0
     for token in tokens:
@@ -53,7 +53,7 @@ def read_phc(source: Source, variables: Sequence[str] | None) -> System | Proble
         if not statement:
             raise source.error(token.start, "there is no polynomial before this ';'")
         parser.statement(statement)
-        statement, found = [], found + 1
+        statement, found = [], found + 1 + statement[0].text.count(";")
     if statement:
         parser.statement(statement)
         raise source.error(statement[-1].end, f"polynomial {found + 1} does not end with ';'")

@@ -12,6 +12,7 @@ from polyroots.errors import InputError
 from polyroots.formats.builder import Builder
 from polyroots.formats.numbering.removal import without_numbering
 from polyroots.formats.parser import FUNCTION_NAMES, Parser
+from polyroots.formats.rows import Stretch, plain_stretches
 from polyroots.formats.runs import run_names
 from polyroots.formats.statements import OBJECTIVES, SIGNS, split_statements, without_list_brackets
 from polyroots.formats.titles import DECLARATION, after_title, end_of_line, refuse_possible_titles
@@ -20,9 +21,11 @@ from polyroots.formats.tokens import (
     NAME,
     NUMBER,
     RELATIONS,
+    ROWS,
     RUN,
     Source,
     Token,
+    has_relation,
     names_in,
     plain_name,
     scan,
@@ -45,7 +48,7 @@ def read_plain(source: Source, variables: Sequence[str] | None) -> System | Prob
             raise source.error(stray[0].start, f"'{stray[0].text}' is not a variable's name")
         variables = variables or [token.text for token in names if token.kind == NAME]
     reader = PlainReader(Builder(source.control), variables)
-    reader.add(source, start)
+    reader.add(source, start, stretches=plain_stretches(source.text, start, source.control))
     reader.read()
     if not reader.statement_count:
         raise source.error(len(source.text.rstrip()), "there is no equation")
@@ -63,9 +66,16 @@ class PlainReader:
         self._bare: set[str] = set()
         self.statement_count = 0
 
-    def add(self, source: Source, start: int = 0, maximize: bool | None = None) -> None:
+    def add(
+        self,
+        source: Source,
+        start: int = 0,
+        maximize: bool | None = None,
+        stretches: Iterable[Stretch] = (),
+    ) -> None:
         """Queue a text: statements, or an objective if `maximize` is given."""
-        self._texts.append((source, without_list_brackets(source, scan(source, start)), maximize))
+        tokens = scan(source, start, stretches=stretches)
+        self._texts.append((source, without_list_brackets(source, tokens), maximize))
 
     def _note_names(self, source: Source, tokens: list[Token]) -> None:
         names = []
@@ -74,7 +84,7 @@ class PlainReader:
                 names.append(token.text)
                 if after.text not in CLOSING:
                     self._bare.add(token.text)
-            elif token.kind == RUN:
+            elif token.kind in (RUN, ROWS):
                 own = run_names(token.text)
                 self._uses.update(own)
                 self._bare.update(own)
@@ -175,7 +185,8 @@ class PlainReader:
 
     def _refuse_run_together_names(self) -> None:
         names = self._builder.names
-        parts = {name: re.findall(r"[^\W\d][0-9]*", name) for name in names}
+        words = (name for name in names if len(name.rstrip("0123456789")) > 1)
+        parts = {name: re.findall(r"[^\W\d][0-9]*", name) for name in words}
         doubtful = {n for n, own in parts.items() if len(own) > 1 and all(p in names for p in own)}
         for source, tokens, _ in self._texts if doubtful else ():
             uses = [t for t in spelt(source, tokens) if t.kind == NAME and t.text in doubtful]
@@ -191,7 +202,7 @@ class PlainReader:
 
 def _refuse_lone_number(source: Source, statement: list[Token]) -> None:
     """A count, a date or a page number would pass for an equation that has no root."""
-    if not any(names_in(statement)) and not any(token.text in RELATIONS for token in statement):
+    if not any(names_in(statement)) and not has_relation(statement):
         shown = source.text[statement[0].start : statement[-1].end]
         if shown != "0":
             raise source.error(statement[0].start, f"the number {shown[:40]} is not an equation")

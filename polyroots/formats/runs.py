@@ -6,6 +6,7 @@ in it is ambiguous, so that it is read with a few steps a term, and not several 
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
@@ -13,41 +14,51 @@ from fractions import Fraction
 from polyroots.algebra.polynomial import Monomial, Rational
 from polyroots.formats import limits
 
-_MOST_TERMS = 200
+MOST_TERMS = 200
+_MOST_REMEMBERED = 10_000  # coefficients
 # These lengths keep a coefficient clear of every limit.
 _NUMBER = r"[0-9]{1,600}+(?:\.[0-9]{1,100}+)?+(?:[eED][-+]?[0-9]{1,2}+)?+"
 _DIVISOR = r"(?:/[1-9][0-9]{0,99}+)?+"
 _COEFFICIENT = rf"(?:{_NUMBER}{_DIVISOR}|\(-?{_NUMBER}{_DIVISOR}\))"
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*+(?:\[[0-9]++\])?+"
-_EXPONENT = r"(?:(?:\^|\*\*)[1-9][0-9]{0,3}+)?+"
-_POWER = rf"(?![mM]..[iI][mM][iI]){_NAME}{_EXPONENT}"  # `minimize` is a keyword
-_LETTER = rf"[A-Za-z][0-9]*+(?![\w\[]){_EXPONENT}"  # no word, function or index
 _TIMES = r" ?\* ?"
 # `2e1` is a number, and `2x10^3` may be one.
 _BESIDE = rf"(?:{_TIMES}| |(?![eEdD]|[xX]10))"
-_WRITTEN_OUT = (
-    rf"(?:{_COEFFICIENT}{_TIMES})?+{_POWER}(?:{_TIMES}{_POWER})*+{_DIVISOR}"
-    rf"|{_NUMBER}{_DIVISOR}"
-)
-_IMPLICIT = rf"(?:{_NUMBER}{_BESIDE})?+{_LETTER}(?:{_BESIDE}{_LETTER})*+"
 # Not a decimal comma, and not a rule such as `-----`, below which the term could go on
 _TERM_ENDS = r"(?=\s*+(?:[+;<>)]|,(?![0-9.])|(?!(?:[-=_*~–—─][^\S\n]?){3})[-=]|\Z))"
 
-_PARTS = re.compile(
-    r"([-+]?)\s*\(?(-?)(?:([0-9]+)(?:\.([0-9]+))?(?:[eED]([-+]?[0-9]+))?(?:/([0-9]+))?)?"
-    r"\)?([^-+/]*)(?:/([0-9]+)\s*)?"
+_TERM = re.compile(
+    r"(?=.)([-+]? *+\(?-?[0-9./]*+(?:(?<=[0-9])[eED][-+]?[0-9/]++)?+)\)? *+([^-+/]*+)([/0-9]*+) *+"
 )
-_FACTOR = re.compile(rf"({_NAME})(?:\^([0-9]+))?")
+_NUMBER_PARTS = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eED]([-+]?[0-9]+))?")
+_POWER = re.compile(rf"{_NAME}(?:\^[0-9]+)?")
 _NAMES = re.compile(_NAME)
 _DECIMAL_EXPONENT = re.compile(r"[0-9][eED]")
 _NAME_OR_NUMBER = re.compile(rf"({_NAME})|{_NUMBER}")
 
 
+def term_pattern(plain: bool, exponent_digits: int = 4) -> str:
+    """Plain text has products without `*`."""
+    exponent = rf"(?:(?:\^|\*\*)[1-9][0-9]{{0,{exponent_digits - 1}}}+)?+"
+    power = rf"(?![mM]..[iI][mM][iI]){_NAME}{exponent}"  # `minimize` is a keyword
+    letter = rf"[A-Za-z][0-9]*+(?![\w\[]){exponent}"  # no word, function or index
+    written_out = (
+        rf"(?:{_COEFFICIENT}{_TIMES})?+{power}(?:{_TIMES}{power})*+{_DIVISOR}|{_NUMBER}{_DIVISOR}"
+    )
+    implicit = rf"(?:{_NUMBER}{_BESIDE})?+{letter}(?:{_BESIDE}{letter})*+"
+    return f"{written_out}|{implicit}" if plain else written_out
+
+
 def run_pattern(plain: bool) -> str:
-    """Plain text has products without `*`, and its line ends may separate equations."""
+    """The line ends of plain text may separate equations."""
     gap = r"[ \t]*+" if plain else r"[ \t\n]*+"
-    term = rf"(?>(?:{_WRITTEN_OUT}{'|' + _IMPLICIT if plain else ''}){_TERM_ENDS})"
-    return rf"{gap}({term}(?:{gap}[-+]{gap}{term}){{0,{_MOST_TERMS}}})"
+    term = rf"(?>(?:{term_pattern(plain)}){_TERM_ENDS})"
+    return rf"{gap}({term}(?:{gap}[-+]{gap}{term}){{0,{MOST_TERMS}}})"
+
+
+def spaced(run: str) -> str:
+    """With `^` for powers, and spaces for products and all gaps."""
+    return run.replace("**", "^").replace("*", " ").replace("\t", " ").replace("\n", " ")
 
 
 def run_names(run: str) -> list[str]:
@@ -62,38 +73,64 @@ class RunReader:
     def __init__(self, symbol: Callable[[str], int | None]) -> None:
         self._symbol = symbol
         self._factors: dict[str, Monomial] = {}
+        self._coefficients: dict[str, Rational] = {}
 
-    def terms(self, signed_run: str) -> list[tuple[Monomial, Rational]] | None:
+    def terms(self, spaced_run: str) -> list[tuple[Monomial, Rational]] | None:
         """None if some name is no variable, or some degree is past the limit."""
-        terms, known = [], self._factors
-        parts = _PARTS.findall(signed_run.replace("**", "^").replace("*", " "))
-        for sign, minus, whole, decimals, exponent, divisor, product, last_divisor in parts[:-1]:
-            coefficient: Rational = int(sign + (whole + decimals or "1"))
-            if minus:
-                coefficient = -coefficient
-            if decimals or exponent or divisor or last_divisor:
-                shift = int(exponent or 0) - len(decimals)
-                bottom = int(divisor or 1) * int(last_divisor or 1) * 10 ** max(-shift, 0)
-                coefficient *= 10 ** max(shift, 0)
-                coefficient = coefficient if bottom == 1 else Fraction(coefficient, bottom)
+        terms, known, coefficients = [], self._factors, self._coefficients
+        for number, product, divisor in _TERM.findall(spaced_run):
             monomial: Monomial = ()
-            factors = product.split()
-            for factor in factors:
+            for factor in product.split():
                 if (own := known.get(factor) or self._factor(factor)) is None:
                     return None
-                monomial += own
+                if not monomial:
+                    monomial = own
+                elif monomial[-1] <= own[0]:
+                    monomial += own
+                else:
+                    monomial = tuple(sorted(monomial + own))
                 if len(monomial) > limits.EXPONENT:
                     return None
-            terms.append((tuple(sorted(monomial)) if len(factors) > 1 else monomial, coefficient))
+            number += divisor
+            terms.append((monomial, coefficients.get(number) or self._coefficient(number)))
         return terms
+
+    def _coefficient(self, text: str) -> Rational:
+        """Of signs, a number that may be missing, and divisors."""
+        size = text.lstrip("+-( ")
+        value: Rational
+        if size.isdigit():
+            value = int(size)
+        else:
+            top, *divisors = size.split("/")
+            parts = _NUMBER_PARTS.match(top)
+            assert parts is not None
+            whole, decimals, exponent = parts.groups("0")
+            shift = int(exponent) - len(decimals)
+            value = int(whole + decimals or 1) * 10 ** max(shift, 0)
+            bottom = math.prod(map(int, divisors)) * 10 ** max(-shift, 0)
+            value = value if bottom == 1 else Fraction(value, bottom)
+        if text.count("-", 0, len(text) - len(size)) == 1:
+            value = -value
+        if len(self._coefficients) < _MOST_REMEMBERED:
+            self._coefficients[text] = value
+        return value
 
     def _factor(self, text: str) -> Monomial | None:
         """A power, or powers with nothing between them."""
+        name, _, exponent = text.partition("^")
+        if exponent and not exponent.isdigit():
+            return self._adjacent_powers(text)
+        if (symbol := self._symbol(name)) is None:
+            return None
+        self._factors[text] = monomial = (symbol,) * int(exponent) if exponent else (symbol,)
+        return monomial
+
+    def _adjacent_powers(self, text: str) -> Monomial | None:
         monomial: Monomial = ()
-        powers = _FACTOR.findall(text)
-        for name, exponent in powers:
-            if (symbol := self._symbol(name)) is None or len(monomial) > limits.EXPONENT:
+        for power in _POWER.findall(text):
+            if (own := self._factor(power)) is None or len(monomial) > limits.EXPONENT:
                 return None
-            monomial += (symbol,) * int(exponent or 1)
-        self._factors[text] = tuple(sorted(monomial)) if len(powers) > 1 else monomial
-        return self._factors[text]
+            monomial += own
+        self._factors[text] = monomial = tuple(sorted(monomial))
+        return monomial

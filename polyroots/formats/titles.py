@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 
 from polyroots.formats.statements import OBJECTIVES
-from polyroots.formats.tokens import RELATIONS, Source, Token, names_in, spelt
+from polyroots.formats.tokens import RELATIONS, Source, Token, has_relation, names_in, spelt
 
 DECLARATION = re.compile(r"[^\S\n]*(?:variables|unknowns)[^\S\n]*:", re.IGNORECASE)
 _PREAMBLE = re.compile(r"(?:[^\S\n]*(?:(?:#|%|//)[^\n]*|[-=_*~]{3,}[^\S\n]*)?\n)*")
@@ -109,7 +109,7 @@ def refuse_possible_titles(
     used = {
         name for statement in source.control.watch(others) for name in names_in(statement)
     }.union(declared)
-    stand_out = all(any(token.text in RELATIONS for token in statement) for statement in others)
+    stand_out = all(map(has_relation, others))
     for statement in doubtful:
         line = source.text[statement[0].start : statement[-1].end]
         names = list(names_in(statement))
@@ -132,11 +132,7 @@ def _refuse_list_of_names(source: Source, statements: list[list[Token]]) -> None
     if any(statement[0].start < end < statement[-1].end for statement in statements):
         return
     has_characteristic = [token.text for token in below[0]] == ["0"]  # as in msolve's files
-    if (
-        "," in line
-        or has_characteristic
-        or all(any(token.text in RELATIONS for token in s) for s in below)
-    ):
+    if "," in line or has_characteristic or all(map(has_relation, below)):
         cause = "this line may list names or be equations; begin it with 'variables:', or add '= 0'"
         raise source.error(start, cause)
 

@@ -17,10 +17,12 @@ from polyroots.algebra.polynomial import Rational
 from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import comments, limits
+from polyroots.formats.rows import Stretch, separated_rows
 from polyroots.formats.runs import run_names, run_pattern
 
 NUMBER, NAME, SIGN, NEWLINE, END = "number", "name", "sign", "newline", "end"
 RUN = "run"  # of expanded terms; the sign before it is a token of its own
+ROWS = "rows"  # of expanded equations; the last one's separator is a token of its own
 STRAY = "stray"  # a character with no meaning in an equation
 LABEL, TAG = "label", "tag"  # an equation's number, in front of it or behind
 RELATIONS = frozenset(("=", "!=", "<", "<=", ">", ">="))
@@ -99,17 +101,20 @@ class Source:
         return offset - self.text.rfind("\n", 0, offset)
 
 
-def tokenize(source: Source, start: int = 0, terminators: int | None = None) -> list[Token]:
+def tokenize(
+    source: Source, start: int = 0, terminators: int | None = None, separator: str | None = None
+) -> list[Token]:
     """The tokens from `start` to the end, or through the given number of semicolons, in a format
-    whose line ends mean nothing."""
-    tokens = without_strays(source, scan(source, start, terminators, plain=False))
+    whose line ends mean nothing. `separator` is what it has between polynomials."""
+    tokens = scan(source, start, terminators, plain=False, separator=separator)
+    tokens = without_strays(source, tokens)
     return [token for token in source.control.watch(tokens) if token.kind != NEWLINE]
 
 
 def spelt(source: Source, tokens: Iterable[Token]) -> Iterator[Token]:
-    """The tokens, with each run's numbers, names and signs in its place."""
+    """The tokens, with the numbers, names and signs of runs and rows in their place."""
     for token in tokens:
-        if token.kind != RUN:
+        if token.kind not in (RUN, ROWS):
             yield token
             continue
         if token.start > _CHECK_EVERY:
@@ -124,8 +129,13 @@ def names_in(tokens: Iterable[Token]) -> Iterator[str]:
     for token in tokens:
         if token.kind == NAME:
             yield token.text
-        elif token.kind == RUN:
+        elif token.kind in (RUN, ROWS):
             yield from run_names(token.text)
+
+
+def has_relation(statement: Iterable[Token]) -> bool:
+    """Of rows, either all have one or none has."""
+    return any(t.text in RELATIONS or (t.kind == ROWS and "=" in t.text) for t in statement)
 
 
 @cache
@@ -143,17 +153,31 @@ def without_strays(source: Source, tokens: list[Token]) -> list[Token]:
 
 
 def scan(
-    source: Source, start: int = 0, terminators: int | None = None, plain: bool = True
+    source: Source,
+    start: int = 0,
+    terminators: int | None = None,
+    plain: bool = True,
+    separator: str | None = None,
+    stretches: Iterable[Stretch] = (),
 ) -> list[Token]:
     """Stray characters are kept, since they may belong to an equation's number."""
     text, position = source.text, _after_rule(source.text, start)
     tokens: list[Token] = []
     remarks: list[tuple[int, int]] = []  # those that follow an operand, and so may be arithmetic
-    word_before, next_check, run_at = "", start + _CHECK_EVERY, _run(plain).match
+    word_before, next_check = separator or "", start + _CHECK_EVERY
+    stretch_at = {stretch.start: stretch for stretch in stretches}
+    open_brackets: list[str] = []
     while terminators != 0 and (match := _TOKEN.match(text, position)) and match.lastgroup:
         kind = match.lastgroup
         begin, position = match.span(kind)
-        word = match[kind]
+        word, end = match[kind], begin
+        if word_before == separator and kind != NEWLINE:
+            end = separated_rows(text, begin, word_before, terminators)
+        elif begin in stretch_at and _are_apart(stretch_at[begin], open_brackets):
+            end = stretch_at[begin].end
+        if end > begin:
+            kind, word, position = ROWS, text[begin:end], end
+            terminators = terminators and terminators - word.count(";")
         if position > next_check:
             source.control.check()
             next_check = position + _CHECK_EVERY
@@ -161,8 +185,12 @@ def scan(
             word = _SPELLINGS[word]
             if terminators and word == ";":
                 terminators -= 1
+            elif word in CLOSING:
+                open_brackets.append(word)
+            elif word in ")]}":
+                del open_brackets[-1:]
             begins_term = word in ("+", "-") and word_before not in _WITHIN_A_TERM
-            if begins_term and (run := run_at(text, position)):
+            if begins_term and (run := _run(plain).match(text, position)):
                 tokens.append(Token(kind, word, begin, position))
                 kind, word, (begin, position) = RUN, run[1], run.span(1)
         elif kind == NAME:
@@ -204,6 +232,11 @@ def scan(
         if cause := comments.doubt(mark, before, text[begin + len(mark) : end], names):
             raise source.error(begin, cause)
     return tokens
+
+
+def _are_apart(stretch: Stretch, open_brackets: list[str]) -> bool:
+    """Inside brackets, only the separators of a list part equations."""
+    return not open_brackets or (bool(stretch.separator) and "(" not in open_brackets)
 
 
 def _after_rule(text: str, line_start: int) -> int:

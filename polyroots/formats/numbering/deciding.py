@@ -20,11 +20,13 @@ from polyroots.formats.numbering.pieces import (
     watched,
 )
 from polyroots.formats.parser import PI_NAMES
+from polyroots.formats.rows import unsigned_count
 from polyroots.formats.statements import SIGNS
 from polyroots.formats.tokens import (
     NAME,
     NUMBER,
     RELATIONS,
+    ROWS,
     spelt,
 )
 
@@ -53,9 +55,7 @@ def _are_numbering(marks: list[Mark], pieces: list[Piece]) -> bool:
     counting = len(marks) > 1 and _count_up([mark.name for mark in marks])
     if first.style in UNMARKED:
         # `2 x` and `2- x` are ordinary terms, unless every equation has its own number so.
-        everywhere = len(marks) >= sum(
-            p.tokens[0].text not in SIGNS for p in equation_starts(pieces)
-        )
+        everywhere = len(marks) >= sum(map(_unsigned_equations, equation_starts(pieces)))
         from_one = _place(first.name)[-1] == 1
         # `1 - x = y` is everyday algebra, but nobody writes a second constant as in `1 - x = 4`.
         odd = first.style != " -" or any(_has_second_constant(mark.piece) for mark in marks)
@@ -91,6 +91,11 @@ def _are_numbering(marks: list[Mark], pieces: list[Piece]) -> bool:
     return len(apart) == len(marks)
 
 
+def _unsigned_equations(piece: Piece) -> int:
+    first = piece.tokens[0]
+    return unsigned_count(first.text) if first.kind == ROWS else first.text not in SIGNS
+
+
 def _has_second_constant(piece: Piece) -> bool:
     edges = (*SIGNS, *RELATIONS, "")
     texts = [*(token.text for token in spelt(piece.source, piece.tokens)), ""]
@@ -104,7 +109,9 @@ def _is_mathematicas(marks: list[Mark], pieces: list[Piece]) -> bool:
     """It has `==` for equality, and prints every inexact whole number with a point."""
     tokens = [token for piece in pieces for token in piece.tokens]
     dotted = sum(token.kind == NUMBER and token.text.endswith(".") for token in tokens)
-    return dotted > len(marks) and any(t.text == "=" and t.end - t.start == 2 for t in tokens)
+    return dotted > len(marks) and any(
+        "==" in t.text or (t.text == "=" and t.end - t.start == 2) for t in tokens
+    )
 
 
 def _names_outside(marks: list[Mark], pieces: list[Piece]) -> set[str]:
