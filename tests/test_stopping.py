@@ -18,6 +18,7 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.cli.main import main
 from polyroots.control import Clock, Control, OutOfTime
 from polyroots.database.download import download
+from polyroots.formats.builder import Builder
 from polyroots.formats.reading import read_text
 from polyroots.formats.tables import read_table
 from polyroots.sdp.linalg import eigenvalues, product, top_eigenpairs
@@ -136,3 +137,11 @@ def test_a_killed_run_leaves_no_process(tmp_path):
     with subprocess.Popen([sys.executable, "-c", script]) as run, pipe.open() as held:
         run.kill()
         assert select.select([held], [], [], 10)[0]  # the other end has been closed
+
+
+def test_ordering_many_variables_stops():
+    builder = Builder(stopped())
+    for k in range(5000):
+        builder.symbol(f"x{k}")
+    with pytest.raises(OutOfTime):
+        builder.finish()

@@ -246,15 +246,19 @@ class Builder:
 
     def finish(self, order: Iterable[str] | None = None) -> System | Problem:
         """The system or problem, its variables in the given order or else sorted by name."""
-        variables = tuple(sorted(self.names, key=natural_key) if order is None else order)
-        place = {name: index for index, name in enumerate(variables)}
+        watch = self._control.watch
+        if order is None:
+            keys = {name: natural_key(name) for name in watch(self.names)}
+            order = sorted(keys, key=keys.__getitem__)
+        variables = tuple(order)
+        place = {name: index for index, name in enumerate(watch(variables))}
         if len(place) < len(variables):
             raise InputError("a variable is listed twice")
         if unlisted := [name for name in self.names if name not in place]:
             raise InputError(f"'{unlisted[0]}' occurs but is not among the listed variables")
         if not variables:
             raise InputError("there is no variable to solve for")
-        index = {symbol: place[name] for name, symbol in self.names.items()}
+        index = {symbol: place[name] for name, symbol in watch(self.names.items())}
         index |= {-2 - k: len(variables) + k for k in range(len(self._constants))}
         same = all(symbol == new for symbol, new in index.items())
 
@@ -263,7 +267,7 @@ class Builder:
                 return polynomial
             terms: Iterable[tuple[Monomial, Rational]] = polynomial.terms.items()
             if len(polynomial.terms) > _CHECK_EVERY:
-                terms = self._control.watch(terms)
+                terms = watch(terms)
             self.count_steps(len(polynomial.terms))
             renamed: dict[Monomial, Rational] = {}
             for m, c in terms:
@@ -273,7 +277,7 @@ class Builder:
                     renamed[m and (index[m[0]],)] = c
             return Polynomial(renamed)
 
-        conditions = (replace(c, polynomial=final(c.polynomial)) for c in self._conditions)
+        conditions = (replace(c, polynomial=final(c.polynomial)) for c in watch(self._conditions))
         system = System(
             variables,
             tuple(map(final, self._equations)),

@@ -46,7 +46,7 @@ def read_phc(source: Source, variables: Sequence[str] | None) -> System | Proble
     tokens = tokenize(source, counts.end(), promised, ";")
     statement: list[Token] = []
     found = 0
-    for token in tokens:
+    for token in source.control.watch(tokens):
         if token.text != ";":
             statement.append(token)
             continue

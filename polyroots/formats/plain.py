@@ -128,7 +128,8 @@ class PlainReader:
                 refuse_possible_titles(source, statements, parser.declared)
 
     def finish(self) -> System | Problem:
-        if self._variables is None and len(self._builder.names) > self._builder.equation_count:
+        has_spare_names = len(self._builder.names) > self._builder.equation_count
+        if self._texts and self._variables is None and has_spare_names:
             self._refuse_run_together_names()
         try:
             return self._builder.finish(self._variables)
@@ -184,8 +185,8 @@ class PlainReader:
                         )
 
     def _refuse_run_together_names(self) -> None:
-        names = self._builder.names
-        words = (name for name in names if len(name.rstrip("0123456789")) > 1)
+        names, watch = self._builder.names, self._texts[0][0].control.watch
+        words = (name for name in watch(names) if len(name.rstrip("0123456789")) > 1)
         parts = {name: re.findall(r"[^\W\d][0-9]*", name) for name in words}
         doubtful = {n for n, own in parts.items() if len(own) > 1 and all(p in names for p in own)}
         for source, tokens, _ in self._texts if doubtful else ():
@@ -210,15 +211,16 @@ def _refuse_lone_number(source: Source, statement: list[Token]) -> None:
 
 def _refuse_run_together_relations(source: Source, statement: list[Token]) -> None:
     """`x > 0 y > 0` would be the chain x > 0·y > 0, and `x = 1 -y = 2` would be x = 1 − y = 2."""
-    if sum(token.text in RELATIONS for token in statement) < 2:
+    watch = source.control.watch
+    if sum(token.text in RELATIONS for token in watch(statement)) < 2:
         return
     statement = list(spelt(source, statement))
-    relations = [k for k, token in enumerate(statement) if token.text in RELATIONS]
+    relations = [k for k, token in enumerate(watch(statement)) if token.text in RELATIONS]
     # In `0 < 2 x < 1`, what is before the gap has no name, and so is no relation of its own.
     # But a generated system may well have the equation `0 = 0`.
     first_name = next((k for k, token in enumerate(statement) if token.kind == NAME), 0)
     depth = 0
-    for k in source.control.watch(range(relations[0], relations[-1])):
+    for k in watch(range(relations[0], relations[-1])):
         left, right = statement[k : k + 2]
         depth += (left.text in CLOSING) - (left.text in CLOSING.values())
         ends = left.kind in (NAME, NUMBER) or left.text in CLOSING.values()

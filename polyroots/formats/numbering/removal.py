@@ -37,4 +37,4 @@ def without_numbering(texts: Sequence[tuple[Source, list[Token]]]) -> list[list[
         take_doubtful_marks(pieces)  # a second level, as in `1. (a)`
     refuse_dashes(pieces)
     refuse_tags_after_operators(pieces)
-    return [[token for piece in text for token in piece.all_tokens()] for text in split]
+    return [[token for piece in watched(text) for token in piece.all_tokens()] for text in split]
