@@ -1,6 +1,7 @@
 """Rows of expanded equations are read as they would be one by one."""
 
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -89,4 +90,4 @@ def test_all_but_the_outer_lines_are_one_token():
 
 def test_names_are_sorted_by_their_numbers():
     names = ["X", "x", "x0", "x01", "x2", "x2y1", "x10", "x[2]", "x[10]", "x_1", "xa"]
-    assert sorted(names[::-1], key=natural_key) == names
+    assert all(a < b for a, b in pairwise(map(natural_key, names)))
