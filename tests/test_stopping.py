@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from fractions import Fraction
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
@@ -21,6 +22,11 @@ from polyroots.database.download import download
 from polyroots.formats.builder import Builder
 from polyroots.formats.reading import read_text
 from polyroots.formats.tables import read_table
+from polyroots.moments.sparse import relaxation
+from polyroots.moments.sparse.cliques import CliqueTree
+from polyroots.moments.sparse.problem import SparseSet
+from polyroots.optimize import sparse_local
+from polyroots.optimize.feasible_points import FeasibilityProver
 from polyroots.sdp.linalg import eigenvalues, product, top_eigenpairs
 
 LONG_SUM = " + ".join(f"{k}*x{k % 50}*y{k // 50}" for k in range(1, 5000))
@@ -145,3 +151,37 @@ def test_ordering_many_variables_stops():
         builder.symbol(f"x{k}")
     with pytest.raises(OutOfTime):
         builder.finish()
+
+
+@pytest.fixture
+def chain():
+    """The feasible set and summands of a chained quartic, with a clique for each pair."""
+    count = 12
+    tree = CliqueTree([(i, i + 1) for i in range(count)], list(range(-1, count - 1)))
+    feasible = SparseSet(tree, [(Fraction(-1), Fraction(1))] * (count + 1), [], [])
+    return feasible, feasible.split(Polynomial({(i, i, i + 1, i + 1): 1 for i in range(count)}))[0]
+
+
+def test_only_a_quick_bound_is_proved_past_the_limit(chain, monkeypatch):
+    (feasible, summands), stop = chain, [0]
+    relaxed = relaxation.SparseRelaxation(feasible, 2, Control(stop=stop))
+    dual = np.zeros(relaxed.starts[-1] + relaxed.rows.count)
+    stop[0] = 1
+    assert len(relaxed.prove_bound(summands, dual)) == len(summands)
+    monkeypatch.setattr(relaxation, "_QUICKLY_PROVED", 5)
+    with pytest.raises(OutOfTime):
+        relaxed.prove_bound(summands, dual)
+
+
+def test_a_long_polish_stops(chain, monkeypatch):
+    feasible, summands = chain
+    monkeypatch.setattr(sparse_local, "_QUICK_STEP", 0.0)
+    with stopping.stoppable(stopped()), pytest.raises(OutOfTime):
+        sparse_local.SparseLocalSolver(summands, feasible).polish(np.ones(feasible.variables))
+
+
+def test_proving_a_large_point_stops():
+    problem = read("minimize " + " + ".join(f"x{k}^4" for k in range(1500)))
+    prover = FeasibilityProver(problem, [0] * 1500, 1.0)
+    with stopping.stoppable(stopped()), pytest.raises(OutOfTime):
+        prover.prove_exactly([Fraction(0)] * 1500)

@@ -24,12 +24,15 @@ from polyroots.optimize.active_sets import (
     step_inside,
 )
 from polyroots.precision import working_precision
+from polyroots.stopping import check, watch
 from polyroots.verify.feasible import PointProof, enclose_feasible_point, row_scale, value_range
 
 # Distances in the variables' units. A multiple root of a constraint is placed only roughly.
 _ROUNDING = 1e-12
 _ACTIVE = (1e-11, 1e-8, 1e-5, 1e-2)
 _DENOMINATORS = (1, 10, 100, 1000, 10**4)
+_QUICK_ATTEMPT = 0.01  # work
+_CHECK_EVERY = 256  # constraints
 _ACCURACY = 100  # bits, beyond those that cancellation takes
 _SHARP = 2.0**-60  # the width of the objective's enclosure, relative to its value
 _FRESH_JACOBIANS = 1e-13  # a Newton step longer than this is followed by a new Jacobian
@@ -65,6 +68,11 @@ class FeasibilityProver:
         """This very point, if it is shown to be feasible."""
         return self._sharpened(point, ActiveSet({}, []), self._accuracy(point))
 
+    def _stop_if_late(self) -> None:
+        """A small problem gets its point even past the time limit."""
+        if self._attempt_work > _QUICK_ATTEMPT:
+            check()
+
     def _accuracy(self, point: Sequence[Fraction]) -> int:
         reaches = (log2_magnitude(x) - e for x, e in zip(point, self._exponents) if x)
         return _ACCURACY + math.ceil(self._degree * (1 + max([0.0, *reaches])))
@@ -74,7 +82,8 @@ class FeasibilityProver:
         if (simple := self._simple_point(point, _ROUNDING)) is not None:
             yield simple, ActiveSet({}, [])
         near = Linearization(self._system, point, self._exponents)
-        distances = sorted((near.normal(g)[0], k) for k, g in enumerate(self._inequalities))
+        inequalities = watch(enumerate(self._inequalities), _CHECK_EVERY)
+        distances = sorted((near.normal(g)[0], k) for k, g in inequalities)
         tried, simple_points = -1, [simple]
         for tolerance in _ACTIVE:
             active = [self._inequalities[k] for distance, k in distances if distance <= tolerance]
@@ -118,10 +127,12 @@ class FeasibilityProver:
         found = None
         for bits in (accuracy, 4 * accuracy, 16 * accuracy):
             self.work += self._attempt_work
+            self._stop_if_late()
             with working_precision(2 * bits):
                 proof = self._refined(point, active, bits)
             if proof is None or (box := enclose_feasible_point(self._system, proof)) is None:
                 break
+            self._stop_if_late()
             low, high = value_range(self._system, self._objective, proof, box)
             found = _feasible_point(box, high, proof)
             if high - low <= Fraction(_SHARP) * max(abs(high), self._resolution):
@@ -140,6 +151,7 @@ class FeasibilityProver:
         held, centre = [near.enclosed(p) for p in active.equations], near.balls
         previous, least, slow, goal = arb(1), arb(2), 0, arb(2) ** -(accuracy + 40)
         while held:
+            self._stop_if_late()
             if previous > _FRESH_JACOBIANS:
                 gradients = [p.gradient(centre, near.units) for p in held]
                 scales = list(map(row_scale, gradients))

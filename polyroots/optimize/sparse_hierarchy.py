@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +12,7 @@ from polyroots.algebra.confinement import Confinement
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.system import Problem
 from polyroots.arrays import Matrix, Vector
-from polyroots.control import Control
+from polyroots.control import Control, OutOfTime
 from polyroots.moments.duals import SparseDual
 from polyroots.moments.problem import half_degree
 from polyroots.moments.sparse.cliques import clique_tree
@@ -106,7 +107,9 @@ class SparseHierarchy(Bounds):
 
         def adviser(factors: list[Matrix], iterations: int, value: float) -> Advice:
             if self._local.work <= _POLISHING_SHARE * (self._control.work - self._start):
-                self._polish(relaxation.candidate(factors)[0])
+                # The solver sees the limit too, and ends with a dual point that gives a bound.
+                with suppress(OutOfTime):
+                    self._polish(relaxation.candidate(factors)[0])
             return self._advice(order, iterations, -value, last)
 
         solution = run_solver(self._settings.solver, program, self._request(adviser, height, last))

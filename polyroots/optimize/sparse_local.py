@@ -13,6 +13,7 @@ from polyroots.algebra.dense import DensePolynomial
 from polyroots.algebra.least_norm import definite_factors
 from polyroots.arrays import Indices, Matrix, Vector
 from polyroots.moments.sparse.problem import Local, SparseSet
+from polyroots.stopping import check
 
 _STEPS = 40
 _LONGEST_STEP = 0.3
@@ -21,6 +22,7 @@ _PENALTIES = (30.0, 300.0, 3e3, 3e4)
 _ROUGHLY_STATIONARY = 1e-5
 _NEWTON_STEPS = 8
 _RIDGE = 1e-11
+_QUICK_STEP = 5e-3  # work; a polish of such steps is finished even past the time limit
 
 
 class _Stacked:
@@ -100,6 +102,11 @@ class SparseLocalSolver:
                 return found
         return None
 
+    def _count_step(self) -> None:
+        self.work += self._step_work
+        if self._step_work > _QUICK_STEP:
+            check()
+
     def _shifted(self, values: Vector, multipliers: Vector, penalty: float) -> Vector:
         shifted = multipliers - penalty * values
         return np.where(self._is_equality, shifted, np.maximum(shifted, 0.0))
@@ -116,7 +123,7 @@ class SparseLocalSolver:
         ones, identity, damping = np.ones(self._objective.count), sparse.eye_array(len(point)), 1e-3
         level, shifted = merit(point)
         for _ in range(_STEPS):
-            self.work += self._step_work
+            self._count_step()
             _, gradients, hessian = self._objective.derivatives(point, ones)
             _, jacobian, bending = self._constraints.derivatives(point, shifted)
             slope, rows = (
@@ -143,7 +150,7 @@ class SparseLocalSolver:
         """On the optimality conditions, with the active set that the multipliers show."""
         ones, previous = np.ones(self._objective.count), np.inf
         for _ in range(_NEWTON_STEPS):
-            self.work += self._step_work
+            self._count_step()
             parts, gradients, hessian = self._objective.derivatives(point, ones)
             values, jacobian, bending = self._constraints.derivatives(point, multipliers)
             active = self._is_equality | (values < multipliers)

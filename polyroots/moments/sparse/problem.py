@@ -131,7 +131,7 @@ class SparseSet:
         centred = translated(objective, list(map(Fraction, self.offset.tolist())))
         shares: list[dict[Monomial, Rational]] = [{} for _ in self.parts]
         homes: dict[frozenset[int], int] = {}
-        for monomial, coefficient in centred.terms.items():
+        for monomial, coefficient in watch(centred.terms.items(), 2048):
             if (own := frozenset(i for i in monomial if i < self.variables)) not in homes:
                 homes[own] = self.tree.homes(own)[0]
             shares[homes[own]][monomial] = coefficient

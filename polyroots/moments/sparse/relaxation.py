@@ -25,6 +25,7 @@ from polyroots.sdp.pieces import Pieces
 from polyroots.sdp.program import Program
 
 _BYTES_KEPT = 64
+_QUICKLY_PROVED = 500  # cliques
 _SPREAD = 1e-2  # a clique whose second direction weighs more than this holds several points
 
 
@@ -65,7 +66,9 @@ class SparseRelaxation(MomentConstraints):
         self._positions = np.concatenate([b.positions + start for b, start in zip(blocks, starts)])
         self._entries = np.concatenate([block.entries for block in blocks])
         self.inverse_scales = np.concatenate([part.inverse_scales for part in self.parts])
+        self._stop_if_late()
         self._build_rows()
+        self._stop_if_late()
         self.is_linked = True
         kept = sum(len(part.inverse_scales) ** 2 for part in self.parts) + sum(
             len(p.inverse_scales) * p.starts[-1] for p in built.values()
@@ -117,12 +120,19 @@ class SparseRelaxation(MomentConstraints):
         self._link_matrix = matrix[self._first_rows[-1] :].tocsc() if len(link_rows) else None
 
     def pieces(self) -> Pieces | None:
-        pieces = [part.piece for part in self.parts if part.piece is not None]
+        parts = self._control.watch(self.parts, _QUICKLY_PROVED)
+        pieces = [part.piece for part in parts if part.piece is not None]
         return (
             Pieces(pieces, self._link_matrix, self.fold) if len(pieces) == len(self.parts) else None
         )
 
+    def _stop_if_late(self) -> None:
+        """Past the time limit a solver's last point still gives a bound, if that is quick."""
+        if len(self.parts) > _QUICKLY_PROVED:
+            self._control.check()
+
     def fold(self, matrix: Vector) -> Vector:
+        self._stop_if_late()
         return np.bincount(self._positions, matrix * self._entries)
 
     def lift(self, moments: Vector) -> Vector:
@@ -152,6 +162,7 @@ class SparseRelaxation(MomentConstraints):
             np.add.at(sizes, places, np.abs(moved))
         proofs, top = [], 2 * self.order
         for k, (part, summand) in enumerate(zip(self.parts, summands)):
+            self._stop_if_late()
             self._control.work += 3 * part.iteration_work
             own = slice(
                 self._first_moments[k],
@@ -175,7 +186,8 @@ class SparseRelaxation(MomentConstraints):
         """A point, and the largest rank. A clique with several atoms takes the one that fits best
         with what its parent has chosen."""
         point, rank = np.full(self.feasible.variables, np.nan), 1
-        for clique, part, first in zip(self.feasible.tree.cliques, self.parts, self._first_blocks):
+        cliques = zip(self.feasible.tree.cliques, self.parts, self._first_blocks)
+        for clique, part, first in self._control.watch(cliques, 64):
             factor, own = part.moment_factor(factors[first : first + 1]), list(clique)
             weights = np.einsum("ij,ij->j", factor, factor)
             if len(weights) > 1 and weights[1] > _SPREAD * weights[0]:
