@@ -7,7 +7,7 @@ import pytest
 
 from polyroots.control import Control
 from polyroots.errors import InputError
-from polyroots.formats import plain, tokens
+from polyroots.formats import plain, rows, tokens
 from polyroots.formats.builder import natural_key
 from polyroots.formats.reading import read_text
 from polyroots.formats.rows import plain_stretches
@@ -33,6 +33,8 @@ def outcome(text):
 
 @pytest.fixture
 def one_by_one(monkeypatch):
+    monkeypatch.setattr(rows, "_WORTH_COMPILING", 0)
+
     def read(text):
         with monkeypatch.context() as patch:
             patch.setattr(plain, "plain_stretches", lambda *_: ())

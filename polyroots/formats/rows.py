@@ -17,6 +17,7 @@ from polyroots.formats.runs import MOST_TERMS, term_pattern
 
 _MOST_ROWS = 500
 _FEWEST_LINES = 4
+_WORTH_COMPILING = 50  # lines; fewer are read before the pattern for them is ready
 _WINDOW = 100_000  # characters searched between two checks of the time
 _OBJECTIVE = re.compile("imi[sz]e")
 _SIGNED = re.compile(r"^[ \t]*[-+]", re.MULTILINE)
@@ -54,7 +55,7 @@ def separated_rows(text: str, start: int, separator: str, most: int | None) -> i
 
 def plain_stretches(text: str, start: int, control: Control) -> Iterator[Stretch]:
     """Each lies between two more rows, which meet the lines around as any other line does."""
-    if text.count("\n", start) < _FEWEST_LINES or _OBJECTIVE.search(text.lower()):
+    if text.count("\n", start) < _WORTH_COMPILING or _OBJECTIVE.search(text.lower()):
         return
     has_separators = text.find(",", start) >= 0 or text.find(";", start) >= 0
     while start < len(text):
