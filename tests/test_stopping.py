@@ -185,3 +185,17 @@ def test_proving_a_large_point_stops():
     prover = FeasibilityProver(problem, [0] * 1500, 1.0)
     with stopping.stoppable(stopped()), pytest.raises(OutOfTime):
         prover.prove_exactly([Fraction(0)] * 1500)
+
+
+@pytest.mark.parametrize(
+    ("stop", "cause"), [(OutOfTime, "time limit"), (KeyboardInterrupt, "interrupt")]
+)
+def test_a_stopped_sweep_says_why(stop, cause, tmp_path, monkeypatch, capsys):
+    def run_sweep(*_):
+        yield from ()
+        raise stop
+
+    monkeypatch.setattr("polyroots.cli.sweep.run_sweep", run_sweep)
+    (tmp_path / "rows.csv").write_text("a\n1\n")
+    main(["sweep", "-e", "x^2 = a", "--parameters", str(tmp_path / "rows.csv")])
+    assert f"{cause} after 0 of 1 rows" in capsys.readouterr().err

@@ -78,5 +78,6 @@ def main(arguments: Namespace, console: Console) -> int:
             if arguments.output and not arguments.force
             else ""
         )
-        console("closing", f"Stopped after {done:,} of {len(table.rows):,} rows{advice}.")
+        cause = "by an interrupt" if code == codes.INTERRUPTED else "at the time limit"
+        console("closing", f"Stopped {cause} after {done:,} of {len(table.rows):,} rows{advice}.")
     return code or (codes.UNDECIDED if undecided else codes.ANSWERED)
