@@ -37,7 +37,8 @@ def run_sweep(
     )
     random = np.random.default_rng(options.seed)
     values = generic_values(typical, random)
-    largest = generic_values(tuple(max(column, key=abs) for column in zip(*rows)), random)
+    columns = ((row[k] for row in control.watch(rows)) for k in range(len(typical)))
+    largest = generic_values(tuple(max(column, key=abs) for column in columns), random)
     generic = None
     with control.surviving("solving the generic system"):
         generic = solve_generic(family, values, largest, options, control)
