@@ -169,3 +169,16 @@ def test_the_valley_of_a_flat_root_is_no_root(text, start, is_root):
     """The first two vanish only at the origin, yet are below 1e-60 at these points."""
     system, start = BallSystem([polynomial(text, "xy")], 2), [arb(start[0]), arb(start[1] * 1.01)]
     assert (refine(system, start, [arb(1)] * 2, 96, Control()) is not None) == is_root
+
+
+def test_a_divisor_with_a_content_is_replayed():
+    """Two lines, a complex curve and a multiple root; the checker must accept the survey."""
+    u, v = "(x - y - z)", "(2*z - y)"
+    circle = f"({u}^2 + {v}^2 - 8/3*{u} - 8/3*{v} + 32/9)"
+    equations = [
+        f"{circle}*({u}^2 + 8*{u} + 16)",
+        f"{circle}*({v}^2 - 8/3*{v} + 16/9)",
+        f"{circle}*(2*x - 2*y)",
+    ]
+    result = find_real_roots(equations, ["x", "y", "z"], seed=602, workers=1)
+    assert result.completeness == "proved" and result.infinite

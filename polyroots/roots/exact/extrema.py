@@ -61,7 +61,8 @@ def _extrema(
         return _extrema(ring, [*generators, *more], height, independent)
 
     def split_at(divisor: fmpz_mpoly) -> Step:
-        larger = ring.resized(ring.size + 1)
+        # A certificate's divisor is read without its content, which would change its inverse.
+        larger, divisor = ring.resized(ring.size + 1), ring.from_exact(ring.to_exact(divisor))
         inverse = larger.adopt(divisor) * larger.variables[-1] - 1
         off = _extrema(larger, [*map(larger.adopt, generators), inverse], height, independent)
         return OnAndOff(ring.to_exact(divisor), with_equations(divisor), off)
