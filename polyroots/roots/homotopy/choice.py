@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem, Support
 from polyroots.algebra.polynomial import Polynomial
+from polyroots.arrays import Vector
 from polyroots.claims.evidence import BoundKind, RootBound
 from polyroots.control import Control
 from polyroots.frozen import frozen
@@ -43,21 +45,28 @@ _CHEAP_WORK = 0.05  # up to here the tightest bound is taken, whatever it costs
 _CELL_SHARE = 0.3
 _LONGEST_CELL_WORK = 120.0
 _MIXING = 2**16
+MIXING_WORK = 2e-6  # for each term
 
 
 def squared(
-    equations: Sequence[Polynomial], variables: int, random: np.random.Generator
+    equations: Sequence[Polynomial], variables: int, random: np.random.Generator, control: Control
 ) -> list[Polynomial]:
     """Add random multiples of the surplus equations, which are those of lowest degree."""
     if len(equations) == variables:
         return list(equations)
     ranked = sorted(equations, key=lambda p: -p.degree)
-    levelled = [p * (Fraction(2) ** -p.rounded()[1]) for p in ranked]
+    levelled = [p * (Fraction(2) ** -p.rounded()[1]) for p in control.watch(ranked, 4)]
     weights = random.integers(_MIXING, 2 * _MIXING, (variables, len(ranked))) * random.choice(
         (-1, 1), (variables, len(ranked))
     )
+
+    def multiples(row: Vector) -> Iterator[Polynomial]:
+        for surplus, weight in zip(levelled[variables:], row.tolist()):
+            control.spend(MIXING_WORK * len(surplus.terms))
+            yield surplus * weight
+
     return [
-        Polynomial.sum([own * _MIXING, *(p * int(w) for p, w in zip(levelled[variables:], row))])
+        Polynomial.sum(chain([own * _MIXING], multiples(row)))
         for own, row in zip(levelled, weights)
     ]
 

@@ -14,7 +14,14 @@ from polyroots.caching import cached_property
 from polyroots.claims.evidence import Obstacle, PathAccount, RootBound, RootCount
 from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.batches import Job
-from polyroots.roots.homotopy.choice import MOST_PATHS, STEPS_A_PATH, Chooser, Option, squared
+from polyroots.roots.homotopy.choice import (
+    MIXING_WORK,
+    MOST_PATHS,
+    STEPS_A_PATH,
+    Chooser,
+    Option,
+    squared,
+)
 from polyroots.roots.homotopy.collector import Collector
 from polyroots.roots.homotopy.run import Account, Run
 from polyroots.roots.homotopy.tracking import step_work
@@ -55,7 +62,8 @@ class HomotopyStage(Resumable):
 
     @cached_property
     def square(self) -> list[Polynomial]:
-        return squared(self._presolved.given_equations, self._presolved.variables, self._random)
+        presolved = self._presolved
+        return squared(presolved.given_equations, presolved.variables, self._random, self._control)
 
     @cached_property
     def target(self) -> CompiledSystem:
@@ -121,7 +129,9 @@ class HomotopyStage(Resumable):
         ranked = sorted(presolved.equations, key=lambda p: -p.degree)[: presolved.variables]
         step, terms = step_work([[*p.terms] for p in ranked]), sum(len(p.terms) for p in ranked)
         paths = 2 ** min(sum(math.log2(p.degree or 1) for p in ranked), 100)
-        return _SETUP_WORK + 1e-5 * terms + _SLOW_PATH * step, paths * STEPS_A_PATH * step
+        surplus = sum(len(p.terms) for p in presolved.equations) - terms
+        mixing = MIXING_WORK * surplus * presolved.variables
+        return _SETUP_WORK + mixing + 1e-5 * terms + _SLOW_PATH * step, paths * STEPS_A_PATH * step
 
     def forecast(self) -> Forecast | None:
         """Until the start system is chosen, it may need far fewer paths than the total degree."""
