@@ -160,7 +160,7 @@ def derive_ranges(
         if (found := state.use_ellipsoid(quadric, is_surface)) is not None
     ]
     nonnegative = [*inequalities, *equations, *(-p for p in watch(equations))]
-    for polynomial in watch(nonnegative) if state.open_sides else ():
+    for polynomial in watch(nonnegative, 16) if state.open_sides else ():
         state.use_leading_powers(polynomial)
     if state.open_sides:  # bounds on large dense constraints are costly, and too wide to help
         unproductive = 0
@@ -283,6 +283,8 @@ class _Propagation:
             else:
                 for i in monomial:  # a geometric mean is at most the arithmetic one
                     margins[i] -= Fraction(magnitude(coefficient), degree)
+                    if margins[i] <= 0:
+                        return
         if min(margins.values()) > 0:
             constant = by_degree.pop(0, 0)
             reach = _root_bound(by_degree | {degree: min(margins.values())}, constant)
