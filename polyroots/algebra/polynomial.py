@@ -40,11 +40,12 @@ def log2_magnitude(value: Rational) -> float:
 class Polynomial:
     """A map from monomials to nonzero coefficients. It is never changed once made."""
 
-    __slots__ = ("terms",)
+    __slots__ = ("_degree", "terms")
 
     def __init__(self, terms: Mapping[Monomial, Rational] | None = None) -> None:
         # Copying a dict hashes no monomial again, which at high degrees is most of the cost.
         self.terms: dict[Monomial, Rational] = dict(terms or ())
+        self._degree = -1
         if not all(self.terms.values()):
             for monomial in [m for m, c in self.terms.items() if not c]:
                 del self.terms[monomial]
@@ -74,7 +75,9 @@ class Polynomial:
 
     @property
     def degree(self) -> int:
-        return max(map(len, self.terms), default=0)
+        if self._degree < 0:
+            self._degree = max(map(len, self.terms), default=0)
+        return self._degree
 
     @property
     def constant_term(self) -> Rational:
