@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from polyroots.algebra.floating import FloatSystem
-from polyroots.arrays import Matrix
+from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 
 _STEPS = 60
 _PATIENCE = 8  # steps without halving the residual, after which a candidate is left
 _HALVINGS = 4
 _SETTLED = 1e-15
+_NORMAL_FROM = 64  # variables from which a tall system's singular values cost too much
 WORTH_VERIFYING = 1e-7
 _SMALLEST_SIZE = 1e-3  # of a scaled coordinate, when weighing equations
 
@@ -30,11 +31,14 @@ def least_squares(
         points = candidates / system.units
         points = points[np.isfinite(points).all(axis=1)]
         best, stalled = np.full(len(points), np.inf), np.zeros(len(points))
-        running = np.arange(len(points))
+        running, solving = (
+            np.arange(len(points)),
+            1.5e-10 * len(system.degrees) * system.variables**2,
+        )
         for _ in range(_STEPS):
             if not len(running):
                 break
-            control.spend(2e-4 + system.work * (1 + len(running) / 4))
+            control.spend(2e-4 + system.work * (1 + len(running) / 4) + solving * len(running))
             points[running], residuals = _step(system, points[running])
             improved = residuals < 0.5 * best[running]
             stalled[running] = np.where(improved, 0, stalled[running] + 1)
@@ -51,11 +55,9 @@ def _step(system: FloatSystem, points: Matrix) -> tuple[Matrix, Matrix]:
     values = np.nan_to_num(system.values(points) * weights, posinf=0.0, neginf=0.0)
     jacobians = system.jacobians(points) * weights[:, :, None] * sizes[:, None, :]
     jacobians = np.nan_to_num(jacobians, posinf=0.0, neginf=0.0)
-    left, singular, right = np.linalg.svd(jacobians, full_matrices=False)
     norms = np.linalg.norm(values, axis=1)
     damping = np.minimum(1e-2 * norms, 10 * norms**2)  # it must fade fast, for multiple roots
-    gains = singular / (singular**2 + damping[:, None] ** 2 + 1e-30)
-    moves = np.einsum("bk,bki->bi", np.einsum("be,bek->bk", values, left) * gains, right) * sizes
+    moves = _damped_solutions(jacobians, values, damping**2) * sizes
     reached = norms
     for _ in range(_HALVINGS):
         reached = np.linalg.norm(system.values(points - moves) * weights, axis=1)
@@ -64,3 +66,14 @@ def _step(system: FloatSystem, points: Matrix) -> tuple[Matrix, Matrix]:
             break
         moves[worse] /= 3
     return points - moves, reached
+
+
+def _damped_solutions(jacobians: Matrix, values: Matrix, ridges: Vector) -> Matrix:
+    if (count := jacobians.shape[2]) >= _NORMAL_FROM and jacobians.shape[1] > count:
+        normal = jacobians.mT @ jacobians
+        ridges = ridges + 1e-14 * np.trace(normal, axis1=1, axis2=2) / count + 1e-30
+        normal += ridges[:, None, None] * np.eye(count)
+        return np.linalg.solve(normal, jacobians.mT @ values[:, :, None])[:, :, 0]
+    left, singular, right = np.linalg.svd(jacobians, full_matrices=False)
+    gains = singular / (singular**2 + ridges[:, None] + 1e-30)
+    return np.asarray(np.einsum("bk,bki->bi", np.einsum("be,bek->bk", values, left) * gains, right))
