@@ -23,12 +23,14 @@ from polyroots.precision import working_precision
 from polyroots.verify import singular
 from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
 from polyroots.verify.residuals import Residuals
+from polyroots.verify.uniqueness import is_alone
 from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, Verified
-from polyroots.verify.zeros import has_one_root_at_most, rational_root, vanishes_at_root
+from polyroots.verify.zeros import all_vanish, has_one_root_at_most, rational_root, vanishes_at_root
 
 _DOUBLE_BITS = 64
 _PRECISION_DOUBLINGS = 5
 _SIMPLE_DENOMINATOR, _SIMPLE_DISTANCE = 100, Fraction(1, 10**5)
+_SHORT_DENOMINATOR, _SHORT_DISTANCE = 10**5, 1e-10
 _OUT_OF_RANGE = "a root is beyond 1e308, the range of double precision; rescale the variables"
 
 
@@ -73,7 +75,7 @@ class Verifier:
         bits, surplus = self.bits + extra_bits, len(self.balls.equations) - len(start)
         if surplus <= 0 and (root := self._regular(start, bits)) is not None:
             return root
-        if surplus > 0 and (root := self._rational(start, bits)) is not None:
+        if surplus > 0 and (root := self._short_rational(start) or self._rational(start, bits)):
             return root
         deep = bits + 32 + self.balls.height
         refined = self._simple_point(start, deep) or singular.refine(
@@ -142,6 +144,25 @@ class Verifier:
     def misses(self, point: list[arb], radii: list[arb]) -> bool:
         box = [x + arb(0, radius) for x, radius in zip(point, radii)]
         return any(value != 0 for value in self.balls.values(box))
+
+    def _short_rational(self, start: list[arb]) -> Verified | None:
+        """One that doubles already show needs no ball arithmetic, which is slow in a large system."""
+        rough = [midpoint(x) for x in start]
+        guess = tuple(x.limit_denominator(_SHORT_DENOMINATOR) for x in rough)
+        if self.system.constants or any(abs(x) > LARGEST_DOUBLE for x in guess):
+            return None
+        with np.errstate(all="ignore"):
+            point = np.array([[float(x) for x in guess]]) / self.units
+            moves = np.abs(point[0] - np.array([float(x) for x in rough]) / self.units)
+            sizes = self.floats.magnitudes(point) + 1e-300
+            residual = float((np.abs(self.floats.values(point)) / sizes).max())
+        reach = _SHORT_DISTANCE * max(1.0, float(np.abs(point).max()))
+        if not (moves.max() < reach / 2 and residual <= LARGEST_BACKWARD_ERROR):
+            return None
+        self._control.spend(2e-7 * self.floats.terms)
+        if is_alone(self.floats, point[0], reach) and all_vanish(self.balls.equations, guess):
+            return Verified(guess, (Fraction(0),) * len(guess), True, residual, 1, True)
+        return None
 
     def _rational(self, start: list[arb], bits: int) -> Verified | None:
         """With more equations than variables, only an exact root can be certified."""

@@ -21,7 +21,7 @@ from polyroots.certificates.checker.report import Refuted
 from polyroots.precision import working_precision
 from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
 from polyroots.verify.rank import is_on_manifold, is_one_to_one
-from polyroots.verify.zeros import to_balls, vanishes_at_root
+from polyroots.verify.zeros import all_vanish, to_balls, vanishes_at_root
 
 _HIGHEST_PRECISION = 200_000
 
@@ -154,7 +154,7 @@ class Points:
 
     def exact_root(self, point: Sequence[Fraction]) -> RealPoint | None:
         """None unless the point solves the equations."""
-        if self.system.constants or not all(p.vanishes_at(point) for p in self.equations.equations):
+        if self.system.constants or not all_vanish(self.equations.equations, point):
             return None
         values = [c.polynomial(point) for c in self.system.conditions]
         signs = [int(value > 0) - int(value < 0) for value in values]

@@ -1,0 +1,72 @@
+"""That a box holds at most one root, in double precision with a priori errors.
+
+Let G = Y·F be n combinations of the equations. G(x) − G(y) = J̄·(x − y), where J̄ is the mean of G's
+Jacobian between the two points. If |I − J̄| ≤ B on the box, and B·w < w for some w > 0, then each J̄
+is regular, and F is one-to-one there. Any Y is sound.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from polyroots.algebra.floating import FloatSystem
+from polyroots.arrays import EPSILON, Matrix, Vector
+
+_LARGEST_POWER, _LARGEST_WEIGHT, _UNDERFLOW = 1e100, 1e40, 1e-150
+_SHRINKINGS, _POWER_STEPS = 30, 10
+
+
+def is_alone(system: FloatSystem, centre: Vector, radius: float) -> bool:
+    """Whether at most one root is within `radius` of `centre` in each scaled coordinate."""
+    return _is_in_range(system, centre, radius) and _Combined(system, centre).gain(radius) < 1
+
+
+def lone_radius(system: FloatSystem, centre: Vector) -> float | None:
+    """Nearly the largest radius at which `is_alone` holds."""
+    radius = 0.1 * max(1.0, float(np.abs(centre).max()))
+    if not _is_in_range(system, centre, radius):
+        return None
+    combined = _Combined(system, centre)
+    for _ in range(_SHRINKINGS):
+        if (gain := combined.gain(radius)) < 0.95:
+            return radius
+        radius *= max(0.9 / gain, 1e-3)
+    return None
+
+
+def _is_in_range(system: FloatSystem, centre: Vector, radius: float) -> bool:
+    """No product is so large that one that has underflowed could grow to matter."""
+    largest = float(np.abs(centre).max()) + radius
+    limit = _LARGEST_POWER ** (1 / system.factors.shape[1])
+    return system.is_faithful and 0 < radius <= largest < limit
+
+
+class _Combined:
+    """G, for a Y that about inverts the Jacobian at the centre."""
+
+    def __init__(self, system: FloatSystem, centre: Vector) -> None:
+        self._system, self._sizes = system, np.abs(centre)
+        scales = 1 / (system.jacobian_magnitudes(1 + self._sizes[None, :])[0].sum(axis=1) + 1e-30)
+        inverse = np.linalg.pinv(system.jacobians(centre[None, :])[0] * scales[:, None]) * scales
+        self._inverse: Matrix = np.clip(inverse, -_LARGEST_WEIGHT, _LARGEST_WEIGHT)
+        coefficients = np.asarray(system.coefficients @ self._inverse.T)
+        jacobian = system.jacobians_of(coefficients, centre[None, :])[0]
+        self._defect, self._magnitudes = (
+            np.abs(np.eye(len(centre)) - jacobian),
+            np.abs(coefficients),
+        )
+
+    def gain(self, radius: float) -> float:
+        """The largest (B·w)/w. A monomial changes most when each factor moves away from zero."""
+        system = self._system
+        corners = np.array([self._sizes, np.nextafter(self._sizes + radius, np.inf)])
+        inner, outer = system.jacobians_of(self._magnitudes, corners)
+        roundings = len(system.factors) + len(system.degrees) + 2 * system.factors.shape[1] + 8
+        sizes = np.abs(self._inverse) @ system.jacobian_magnitudes(corners[1:])[0]
+        bound = self._defect + np.abs(outer - inner) + 4 * roundings * EPSILON * sizes + _UNDERFLOW
+        weights = np.ones(len(bound))
+        for _ in range(_POWER_STEPS):
+            weights = bound @ weights
+            weights = weights / weights.max() + 1e-3
+        gain = 1.001 * float((bound @ weights / weights).max())
+        return gain if gain < np.inf else np.inf
