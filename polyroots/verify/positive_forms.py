@@ -1,0 +1,113 @@
+"""That a polynomial is positive at every real root, in double precision with a priori errors.
+
+Let m list the monomials up to degree k. If f + Σ q·h = mᵀSm + r, and |r| ≤ |m|ᵀE|m| for an E with no
+negative entry, then f > 0 wherever h = 0, provided that λ_min(DSD) > ‖DED‖∞ for a diagonal D.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from polyroots.algebra import monomials
+from polyroots.algebra.floating import FloatSystem
+from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.frozen import frozen
+
+_UNDERFLOW = 1e-200
+
+
+@frozen
+class Form:
+    """Computed coefficients, in the order of `monomials`, and a bound on the error of each."""
+
+    coefficients: Vector
+    errors: Vector
+
+
+@frozen
+class Identity:
+    """The q, one for each equation, and a guess at S. At order 1 the polynomial determines S."""
+
+    multipliers: Sequence[Vector]
+    gram: Matrix | None
+
+
+def product_sum(
+    places: Matrix, left: Matrix, right: Matrix, sizes: Matrix, roundings: int, length: int
+) -> Form:
+    """Σ of the products of column j of `left` and row j of `right`, as polynomials.
+
+    `places` has each product of two monomials. `left` may be sparse. It is right to within
+    `roundings` roundings of its `sizes`, and `right` is exact.
+    """
+    flat = places.ravel()
+    summands = int(np.max(np.asarray((sizes != 0).sum(axis=1)), initial=0))
+    depth = roundings + summands + np.bincount(flat, minlength=length) + 2
+    total = np.bincount(flat, (sizes @ np.abs(right)).ravel(), length)
+    return Form(np.bincount(flat, (left @ right).ravel(), length), depth * EPSILON * total)
+
+
+def is_positive(system: FloatSystem, order: int, form: Form, identity: Identity) -> bool:
+    """Whether the form, of degree 2·`order`, is proved positive at each real root."""
+    count, parts = system.variables, [form]
+    if not system.is_faithful or not 0 < system.degrees.min() <= system.degrees.max() <= 2 * order:
+        return False
+    with np.errstate(all="ignore"):
+        for degree in np.unique(system.degrees).tolist():
+            numbers, places, table = system.of_degree(degree)
+            products = monomials.products(count, degree, 2 * order - degree)[places]
+            multipliers = np.array([identity.multipliers[k] for k in numbers])
+            if multipliers.shape != (len(numbers), products.shape[1]):
+                return False
+            parts.append(product_sum(products, table, multipliers, abs(table), 2, len(form.errors)))
+        total = sum(part.coefficients for part in parts)
+        errors = sum(p.errors + len(parts) * EPSILON * np.abs(p.coefficients) for p in parts)
+        return _has_definite_gram(
+            count, order, Form(np.asarray(total), np.asarray(errors)), identity.gram
+        )
+
+
+def _has_definite_gram(count: int, order: int, form: Form, guess: Matrix | None) -> bool:
+    table, own = monomials.products(count, order, order), monomials.multinomials(count, order)
+    flat, length = table.ravel(), len(form.errors)
+    # Each monomial's shares add up to 1, but for rounding.
+    shares = np.outer(own, own) / monomials.multinomials(count, 2 * order)[table]
+    gram = np.zeros_like(shares) if guess is None else guess
+    gram = gram + shares * (form.coefficients - np.bincount(flat, gram.ravel(), length))[table]
+    gram = np.tril(gram) + np.tril(gram, -1).T
+    rest = np.abs(form.coefficients - np.bincount(flat, gram.ravel(), length))
+    rest += np.bincount(flat) * EPSILON * np.bincount(flat, np.abs(gram).ravel(), length)
+    scales = np.ldexp(1.0, -np.round(np.log2(own) / 2).astype(int))
+    scaling = np.outer(scales, scales)
+    loss = (shares * (rest + form.errors + _UNDERFLOW)[table] * scaling).sum(axis=1).max()
+    return _exceeds(gram * scaling, 1.01 * float(loss))
+
+
+def _exceeds(matrix: Matrix, level: float) -> bool:
+    """Whether λ_min > `level`. For any L it is at least shift − ‖matrix − shift·I − L Lᵀ‖∞."""
+    size = len(matrix)
+    if not (np.isfinite(matrix).all() and level < 1e200):
+        return False
+    shift = max(float(np.linalg.eigvalsh(matrix)[0]), 0.0) * 0.9
+    shifted = matrix - shift * np.eye(size)
+    try:
+        lower = np.linalg.cholesky(shifted)
+    except np.linalg.LinAlgError:
+        return False
+    head, tail = _split(lower)
+    rest = head @ tail.T + tail @ lower.T
+    first = shifted - head @ head.T
+    residual = (np.abs(first - rest) + EPSILON * np.abs(first)).sum(axis=1).max()
+    sizes = np.abs(head) @ np.abs(tail).sum(axis=0) + np.abs(tail) @ np.abs(lower).sum(axis=0)
+    rounding = (size + 4) * EPSILON * sizes.max() + EPSILON * shifted.diagonal().max() + _UNDERFLOW
+    return bool(1.01 * (residual + rounding) + level < shift)
+
+
+def _split(matrix: Matrix) -> tuple[Matrix, Matrix]:
+    """head + tail, where head·headᵀ has no rounding: its rows have few bits (Ozaki et al. 2012)."""
+    bits = (52 - len(matrix).bit_length()) // 2
+    grid = np.ldexp(1.0, np.frexp(np.abs(matrix).max(axis=1) + 1e-90)[1] - bits)[:, None]
+    head = np.round(matrix / grid) * grid
+    return head, matrix - head
