@@ -20,8 +20,10 @@ from polyroots.verify.verified import Verified
 if TYPE_CHECKING:
     from polyroots.algebra.algebraic import Conjugates, FiniteSet
     from polyroots.algebra.distance import Distance
+    from polyroots.algebra.linear import Subspace
     from polyroots.claims.surveys import EmptySphere, Survey
     from polyroots.verify.block_roots import Block
+    from polyroots.verify.covers import Cover
 
 
 class Evidence:
@@ -140,6 +142,21 @@ class BoxCover(OfRoots):
     boxes: int
     unresolved: int
     doubtful: bool = False
+
+
+@frozen
+class Deflation(OfRoots):
+    """Every real root lies in a ball of the `cover`, and is alone there.
+
+    `held` has each ball's root, wanted or not. The cover is of the system's equations `rows`,
+    in the free variables of the `subspace`.
+    """
+
+    subspace: Subspace
+    rows: Sequence[int]
+    exponents: Sequence[int]
+    cover: Cover
+    held: Sequence[Verified]
 
 
 @frozen

@@ -15,7 +15,7 @@ from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.linear import LinearStage
 from polyroots.roots.options import Options
 from polyroots.roots.plan import Plan
-from polyroots.roots.spectral.stage import SpectralStage
+from polyroots.roots.spectral.stage import DeflationStage, SpectralStage
 from polyroots.roots.stage import Stage
 
 
@@ -40,6 +40,8 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
         stages.append(BoxStage(findings))
     if options.method in ("auto", "spectral") and not is_block:
         stages.append(SpectralStage(findings, lambda: homotopy.has_tried_each_path))
+    if not is_block and (automatic or (options.method == "spectral" and options.prove)):
+        stages.append(DeflationStage(findings, lambda: homotopy.has_tried_each_path))
     plan.run(stages)
     if findings.verdict.infinite is not False:
         from polyroots.roots.numerical_curves import CurveTests

@@ -95,6 +95,10 @@ def _replay(points: Points, proof: Any, boxes: list[Box]) -> Shown:
             from polyroots.certificates.checker.boxes import replay_boxes
 
             return replay_boxes(points, proof, boxes)
+        case "deflation":
+            from polyroots.certificates.checker.deflation import replay_deflation
+
+            return replay_deflation(points, proof)
         case "algebra":
             from polyroots.certificates.checker.algebra import replay_finite
 

@@ -64,8 +64,9 @@ def _read_variables(indices: Any, count: int) -> list[int]:
     return list(indices)
 
 
-def _dense_bound(premises: Premises, objective: Polynomial, proof: Any) -> Fraction:
-    system, count = premises.system, len(premises.system.variables)
+def read_subspace(premises: Premises, proof: Any) -> tuple[list[int], list[Polynomial]]:
+    """Free variables, and each variable's value in them at every root."""
+    count = len(premises.system.variables)
     free = _read_variables(proof["free"], count)
     images = [read_polynomial(p, len(free)) for p in proof["images"]]
     if len(images) != count:
@@ -77,6 +78,12 @@ def _dense_bound(premises: Premises, objective: Polynomial, proof: Any) -> Fract
         and any(map(premises.subspace.restrict, claimed))
     ):
         raise Refuted("the eliminated variables do not follow from the linear equations")
+    return free, images
+
+
+def _dense_bound(premises: Premises, objective: Polynomial, proof: Any) -> Fraction:
+    system = premises.system
+    free, images = read_subspace(premises, proof)
     matrix = [read_numbers(row, len(free)) for row in proof["matrix"]]
     chart = Chart(system, dict(enumerate(images)), read_numbers(proof["offset"], len(free)), matrix)
     equations = {chart.restrict(p) for p in system.equations}

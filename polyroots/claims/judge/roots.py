@@ -131,7 +131,7 @@ def _weigh(evidence: Evidence, system: System) -> Verdict | None:
             return _partial(evidence.reason)
         case kinds.LinearSolution() | kinds.Parametrization():
             return _every_root("proved", "exact algebra")
-        case NoRootByDual():
+        case NoRootByDual() | kinds.Deflation():
             return _every_root("proved", "a spectral certificate")
         case kinds.BoxCover(unresolved=0):
             return _every_root("proved", "a finished box search")

@@ -1,4 +1,4 @@
-"""The spectral stage. What it needs is imported once it gets a turn."""
+"""The spectral stages. What they need is imported once they get a turn."""
 
 from __future__ import annotations
 
@@ -13,6 +13,9 @@ from polyroots.stopping import stoppable
 _LOADING_WORK = 0.03
 _GUESS = 200  # times the work so far: it may yet show that there is no root
 _GUESS_FOR_SOME = 3  # where some roots, or the nearest, are all that is wanted
+_DEFLATION_FROM_BITS = 12  # log₂ of the total degree; below, a homotopy is quick
+_FIRST_ITERATIONS = 50
+_GUESS_WITH_SURPLUS = 1.0  # surplus equations leave few roots, and make low orders tight
 
 
 class SpectralStage(Resumable):
@@ -60,3 +63,36 @@ class SpectralStage(Resumable):
             self._control.end_turn(_LOADING_WORK)
         self._next_step = 0.0
         search.run()
+
+
+class DeflationStage(Resumable):
+    """`is_outdone` is as for `SpectralStage`."""
+
+    name = "spectral"
+
+    def __init__(self, findings: Findings, is_outdone: Callable[[], bool]) -> None:
+        super().__init__(findings.control)
+        self._findings, self._presolved, self._is_outdone = findings, findings.presolved, is_outdone
+
+    def forecast(self) -> Forecast | None:
+        findings, presolved = self._findings, self._presolved
+        if not self.can_go_on or presolved.surplus < 0 or findings.verdict.completeness == "proved":
+            return None
+        if findings.options.method == "spectral":
+            return Forecast(_LOADING_WORK, trusted=True)
+        if presolved.variables == 1 or presolved.total_degree_bits < _DEFLATION_FROM_BITS:
+            return None
+        if self._is_outdone() and not findings.options.prove:
+            return None
+        order = (max(p.degree for p in presolved.equations) + 1) // 2
+        size = min(math.comb(presolved.variables + order, order), 10**6)
+        first = _LOADING_WORK + _FIRST_ITERATIONS * 1e-10 * size**3
+        is_tight = 4 * presolved.surplus >= presolved.variables
+        guess = (_GUESS_WITH_SURPLUS if is_tight else _GUESS) * (first + self.spent)
+        return Forecast(guess, 0.0 if self.spent else first)
+
+    def run(self) -> None:
+        from polyroots.roots.spectral.deflation import deflate
+
+        with stoppable(self._control):
+            deflate(self._findings)

@@ -1,0 +1,183 @@
+"""Deflation: the weight off the known roots' span leads to new roots, or shows that there are none."""
+
+from __future__ import annotations
+
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from polyroots.algebra.floating import FloatSystem
+from polyroots.arrays import Matrix
+from polyroots.claims.evidence import Deflation, Obstacle
+from polyroots.moments.atoms import Moments
+from polyroots.moments.projective import ProjectiveRelaxation, iteration_work
+from polyroots.roots.findings import Findings
+from polyroots.roots.spectral.covering import can_tell_apart, covering
+from polyroots.sdp.definite import DefiniteSearch
+from polyroots.sdp.linalg import threads_for
+from polyroots.verify.covers import lies_in_box
+from polyroots.verify.uniqueness import lone_radius
+from polyroots.verify.verified import Verified
+
+_FIRST_ROUND, _ROUND_GROWTH = 20, 0.4  # iterations; and a share of those since the last new root
+_NEXT_ORDER_ITERATIONS = 200  # an order is left once it has cost as much as these of the next
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 100, 5000
+_STUCK = 0.995  # of the last round's residual
+_FAILED_COVERS = 4
+_LENGTHS = (0.7, 5.0)  # of a typical root, beyond which the variables are scaled anew
+
+
+class Outcome(Enum):
+    """How the search at one order and scale ends."""
+
+    PROVED = auto()
+    LOOSE = auto()
+    RESCALE = auto()
+    SINGULAR = auto()  # a root is multiple, or has no proof
+
+
+class _Reduced:
+    """The equations that the linear ones leave, in the free variables."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings, presolved = findings, findings.presolved
+        self.subspace, self.free = presolved.subspace, list(presolved.subspace.free)
+        numbers = {id(equation): row for row, equation in enumerate(presolved.system.equations)}
+        restricted = map(self.subspace.restrict, findings.control.watch(presolved.equations, 16))
+        pairs = [(numbers[id(p)], q) for p, q in zip(presolved.given_equations, restricted) if q]
+        self.rows, self.equations = [row for row, _ in pairs], [q for _, q in pairs]
+
+    def scaled(self, shift: int) -> FloatSystem:
+        """In the units of presolve, times 2^`shift`."""
+        self._findings.control.spend(6e-7 * sum(len(p.terms) for p in self.equations))
+        exponents = self._findings.presolved.exponents
+        return FloatSystem(self.equations, [exponents[i] + shift for i in self.free])
+
+    def points(self, system: FloatSystem) -> Matrix:
+        """Of the roots so far, wanted or not."""
+        roots = (*self._findings.roots, *self._findings.excluded)
+        points = np.array([root.point[self.free] for root in roots])
+        return points.reshape(len(roots), len(self.free)) / system.units
+
+    def length(self, system: FloatSystem) -> float:
+        """The root mean square of their lengths; 1 if there is none but the origin."""
+        points = self.points(system)
+        return min(math.hypot(*points.ravel()) / math.sqrt(len(points) or 1), 1e30) or 1.0
+
+
+def deflate(findings: Findings) -> None:
+    reduced, control = _Reduced(findings), findings.control
+    if reduced.subspace.inconsistent or not 0 < len(reduced.free) <= len(reduced.equations):
+        return
+    order = (max(p.degree for p in reduced.equations) + 1) // 2
+    system = reduced.scaled(shift := round(math.log2(len(reduced.free)) / 2))
+    outcome = Outcome.LOOSE
+    while system.is_faithful and iteration_work(system, order) < math.inf:
+        relaxation = ProjectiveRelaxation(system, order, control)
+        with threads_for(relaxation.face.size):
+            outcome = _Order(findings, reduced, relaxation).run()
+        if outcome is Outcome.LOOSE:
+            order += 1
+        elif outcome is Outcome.RESCALE:
+            system = reduced.scaled(shift := shift + math.floor(math.log2(reduced.length(system))))
+        else:
+            break
+    if outcome is not Outcome.PROVED and findings.options.method == "spectral":
+        cause = "a root is not shown to be regular"
+        if outcome is not Outcome.SINGULAR:
+            cause = "no relaxation within reach is tight"
+        findings.hand_over(Obstacle(cause))
+
+
+class _Order:
+    def __init__(
+        self, findings: Findings, reduced: _Reduced, relaxation: ProjectiveRelaxation
+    ) -> None:
+        self._reduced = reduced
+        self._findings, self._control = findings, findings.control
+        self._relaxation, self._system = relaxation, relaxation.system
+        self._search = DefiniteSearch(
+            relaxation.project, relaxation.work, relaxation.face, self._control
+        )
+        self._wanted: list[Verified] = []
+        self._known: list[Verified] = []
+        self._centres: Matrix = np.zeros((0, self._system.variables))
+
+    def run(self) -> Outcome:
+        findings, search, order = self._findings, self._search, self._relaxation.order
+        next_order = _NEXT_ORDER_ITERATIONS * iteration_work(self._system, order + 1)
+        idle, failures, start, residual = 0, 0, self._control.work, math.inf
+        while idle < _MOST_ITERATIONS and failures < _FAILED_COVERS:
+            if len(findings.roots) + len(findings.excluded) != len(self._known):
+                if (outcome := self._take_roots()) is not None:
+                    return outcome
+                idle, start, residual = 0, self._control.work, math.inf
+            search.advance(iterations := max(_FIRST_ROUND, int(_ROUND_GROWTH * idle)))
+            idle += iterations
+            state = (
+                f"{len(self._wanted)} real roots; order {order}, still open {search.residual:.2g}"
+            )
+            self._control.tell("progress", state)
+            if (dual := search.solution()) is not None:
+                if self._prove(dual):
+                    self._control.tell("step", f"order {order}: no weight off the known roots")
+                    return Outcome.PROVED
+                failures += 1
+            elif not self._finds_roots() and idle >= _FEWEST_ITERATIONS:
+                is_stuck = (
+                    next_order < math.inf and _STUCK < search.residual / residual < 1 / _STUCK
+                )
+                if is_stuck or self._control.work - start > next_order:
+                    break
+            residual = search.residual
+        self._control.tell("step", f"order {order} is not tight on {len(self._known)} real roots")
+        return Outcome.LOOSE
+
+    def _take_roots(self) -> Outcome | None:
+        """They are noted all at once, since other stages add to them between turns."""
+        findings, relaxation = self._findings, self._relaxation
+        self._wanted = [*findings.roots]
+        self._known = [*self._wanted, *findings.excluded]
+        if not all(root.certified and root.multiplicity == 1 for root in self._known):
+            return Outcome.SINGULAR
+        if not _LENGTHS[0] < self._reduced.length(self._system) < _LENGTHS[1]:
+            return Outcome.RESCALE
+        self._centres = self._reduced.points(self._system)
+        if not can_tell_apart(relaxation, self._centres):
+            return Outcome.LOOSE
+        lifted = relaxation.lifted(self._centres, relaxation.order)
+        self._search.deflate(lifted / np.linalg.norm(lifted, axis=0))
+        return None
+
+    def _finds_roots(self) -> bool:
+        findings, relaxation = self._findings, self._relaxation
+        factor = self._search.weight_factor() / relaxation.weights[:, None]
+        moments = Moments(self._system.variables, relaxation.order, factor)
+        if relaxation.order > 1 or not factor[0].any():
+            candidates = moments.candidates()
+        else:  # each is costly in a large system
+            mean, axes = moments.spread()
+            is_pair = np.linalg.norm(axes[0]) > np.linalg.norm(mean) / 2
+            candidates = np.array([mean + axes[0], mean - axes[0]] if is_pair else [mean])
+        findings.verify_candidates(self._reduced.subspace.embed(candidates * self._system.units))
+        return len(findings.roots) + len(findings.excluded) != len(self._known)
+
+    def _prove(self, dual: Matrix) -> bool:
+        system, reduced, radii = self._system, self._reduced, []
+        for centre, root in zip(self._centres, self._known):
+            self._control.spend(10 * system.work)
+            radius = lone_radius(system, centre)
+            sides = [(root.centre[i], root.radii[i]) for i in reduced.free]
+            if radius is None or not lies_in_box(system, centre, radius, sides):
+                return False
+            radii.append(radius)
+        cover = covering(self._relaxation, dual, self._centres, np.array(radii), self._control)
+        if cover is None:
+            return False
+        self._findings.hand_over(
+            Deflation(
+                self._wanted, reduced.subspace, reduced.rows, system.exponents, cover, self._known
+            )
+        )
+        return True
