@@ -413,6 +413,9 @@ def _inverse_curvature(
         return {i: {i: -1 / Fraction(quadric.terms[(i, i)])} for i in own}
     if len(own) > EXACT_INVERSE_UP_TO:
         return None
+    mixed = ((m, c) for m, c in quadric.terms.items() if len(m) == 2 and m[0] != m[1])
+    if any(c * c >= 4 * quadric.terms[i, i] * quadric.terms[j, j] for (i, j), c in mixed):
+        return None  # as for the square of a linear form, at the first term
 
     def entry(terms: Mapping[tuple[int, ...], Rational | float], i: int, j: int) -> Fraction:
         return -Fraction(terms.get((min(i, j), max(i, j)), 0)) / (1 if i == j else 2)
