@@ -34,7 +34,8 @@ class DefiniteSearch:
     ) -> None:
         self._work = work
         self._project, self._face, self._control = project, face, control
-        self._point = self._image = self._step = np.zeros((face.size, face.size))
+        self._point: Matrix = np.zeros((face.size, face.size))
+        self._image = self._step = self._point
         self._anderson = Anderson(face.size**2, _MEMORY)
         self.deflate(np.zeros((face.size, 0)))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -35,16 +34,22 @@ def can_tell_apart(relaxation: ProjectiveRelaxation, centres: Matrix) -> bool:
 
 
 def covering(
-    relaxation: ProjectiveRelaxation, dual: Matrix, centres: Matrix, radii: Vector, control: Control
+    relaxation: ProjectiveRelaxation,
+    dual: Matrix,
+    balls: tuple[Matrix, Vector],
+    misses: Matrix,
+    control: Control,
 ) -> Cover | None:
-    """None if rounding errors are too large for balls this small."""
-    order, weights = relaxation.order, np.outer(relaxation.weights, relaxation.weights)
+    """The dual point is zero on the near `misses` too. None if rounding errors are too large."""
+    (centres, radii), order = balls, relaxation.order
+    weights = np.outer(relaxation.weights, relaxation.weights)
     cover = Cover(order, centres, radii, _selectors(relaxation, centres, radii), ())
-    if is_by_pairs(order, len(centres)):
-        targets = [gram for gram, _ in pair_grams(cover)]
-        offsets = _cancelling(relaxation, relaxation.lifted(centres, 1), targets)
-    else:
-        targets, offsets = [_ball_gram(cover) / weights], [0 * dual]
+    by_pairs = is_by_pairs(order, len(centres))
+    targets = [g for g, _ in pair_grams(cover)] if by_pairs else [_ball_gram(cover) / weights]
+    offsets = [0 * dual]
+    if by_pairs or len(misses):
+        lifted = relaxation.lifted(np.vstack([centres, misses]), order)
+        offsets = _offsets(relaxation, lifted, len(centres), targets)
     filling = float(np.abs(dual).sum(axis=1).mean()) / 4 or 1.0
     definite, identities = relaxation.identity(dual, filling)[1], []
     for target, offset in zip(targets, offsets):
@@ -87,15 +92,21 @@ def _ball_gram(cover: Cover) -> Matrix:
     return gram
 
 
-def _cancelling(
-    relaxation: ProjectiveRelaxation, lifted: Matrix, targets: list[Matrix]
+def _offsets(
+    relaxation: ProjectiveRelaxation, lifted: Matrix, roots: int, targets: list[Matrix]
 ) -> list[Matrix]:
-    """For each target, the least dual point that cancels its entries between two known roots."""
-    pairs = [np.outer(a, b) + np.outer(b, a) for a, b in itertools.combinations(lifted.T, 2)]
+    """For each target, the least dual point that makes it diagonal and positive on these vectors.
+
+    The first are `roots`, at which each dual point is zero.
+    """
+    units = (lifted / np.linalg.norm(lifted, axis=0)).T
+    places = [(i, j) for j in range(len(units)) for i in range(j + (j >= roots))]
+    pairs = [(np.outer(units[i], units[j]) + np.outer(units[j], units[i])) / 2 for i, j in places]
     duals = np.array([relaxation.project(pair) for pair in pairs])
-    overlaps = np.tensordot(pairs, duals, ((1, 2), (1, 2)))
-    entries = np.tensordot(pairs, targets, ((1, 2), (1, 2)))
-    return list(np.tensordot(-np.linalg.lstsq(overlaps, entries)[0].T, duals, 1))
+    overlaps, entries = (np.tensordot(pairs, own, ((1, 2), (1, 2))) for own in (duals, targets))
+    margins = [float(units[0] @ target @ units[0]) if roots else 1.0 for target in targets]
+    wanted = np.outer([i == j for i, j in places], margins) - entries
+    return list(np.tensordot(np.linalg.lstsq(overlaps, wanted)[0].T, duals, 1))
 
 
 def _least_gain(base: Matrix, definite: Matrix, control: Control) -> float | None:

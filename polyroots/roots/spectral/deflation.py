@@ -17,14 +17,16 @@ from polyroots.roots.spectral.covering import can_tell_apart, covering
 from polyroots.sdp.definite import DefiniteSearch
 from polyroots.sdp.linalg import threads_for
 from polyroots.verify.covers import lies_in_box
+from polyroots.verify.gauss_newton import WORTH_VERIFYING, least_squares
 from polyroots.verify.uniqueness import lone_radius
 from polyroots.verify.verified import Verified
 
 _FIRST_ROUND, _ROUND_GROWTH = 20, 0.4  # iterations; and a share of those since the last new root
 _NEXT_ORDER_ITERATIONS = 200  # an order is left once it has cost as much as these of the next
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 100, 5000
-_STUCK = 0.995  # of the last round's residual
+_STUCK, _STUCK_SHARE = 0.995, 0.1  # of the last round's residual; it is then left sooner
 _FAILED_COVERS = 4
+_NEAR_MISS, _APART, _MOST_MISSES = 0.02, 0.05, 8  # a backward error; a scaled distance
 _LENGTHS = (0.7, 5.0)  # of a typical root, beyond which the variables are scaled anew
 
 
@@ -103,6 +105,7 @@ class _Order:
         self._wanted: list[Verified] = []
         self._known: list[Verified] = []
         self._centres: Matrix = np.zeros((0, self._system.variables))
+        self._misses = self._candidates = self._centres
 
     def run(self) -> Outcome:
         findings, search, order = self._findings, self._search, self._relaxation.order
@@ -125,10 +128,10 @@ class _Order:
                     return Outcome.PROVED
                 failures += 1
             elif not self._finds_roots() and idle >= _FEWEST_ITERATIONS:
-                is_stuck = (
-                    next_order < math.inf and _STUCK < search.residual / residual < 1 / _STUCK
-                )
-                if is_stuck or self._control.work - start > next_order:
+                is_stuck = _STUCK < search.residual / residual < 1 / _STUCK
+                if is_stuck and self._takes_near_misses():
+                    idle, start = 0, self._control.work
+                elif self._control.work - start > next_order * (_STUCK_SHARE if is_stuck else 1):
                     break
             residual = search.residual
         self._control.tell("step", f"order {order} is not tight on {len(self._known)} real roots")
@@ -146,9 +149,28 @@ class _Order:
         self._centres = self._reduced.points(self._system)
         if not can_tell_apart(relaxation, self._centres):
             return Outcome.LOOSE
-        lifted = relaxation.lifted(self._centres, relaxation.order)
-        self._search.deflate(lifted / np.linalg.norm(lifted, axis=0))
+        self._deflate(self._misses[:0])
         return None
+
+    def _deflate(self, misses: Matrix) -> None:
+        self._misses, relaxation = misses, self._relaxation
+        lifted = relaxation.lifted(np.vstack([self._centres, misses]), relaxation.order)
+        self._search.deflate(lifted / np.linalg.norm(lifted, axis=0))
+
+    def _takes_near_misses(self) -> bool:
+        """Each dual point is nearly zero at a near miss, which leaves splitting too little room."""
+        system, count = self._system, len(self._misses)
+        if len(system.degrees) <= system.variables or count >= _MOST_MISSES:
+            return False
+        points, errors = least_squares(system, self._candidates * system.units, self._control)
+        found = np.vstack([self._centres, self._misses])
+        for point in points[(errors > WORTH_VERIFYING) & (errors < _NEAR_MISS)] / system.units:
+            if (np.linalg.norm(found - point, axis=1) > _APART).all():
+                found = np.vstack([found, point])
+        if len(found) == len(self._centres) + count or not can_tell_apart(self._relaxation, found):
+            return False
+        self._deflate(found[len(self._centres) :])
+        return True
 
     def _finds_roots(self) -> bool:
         findings, relaxation = self._findings, self._relaxation
@@ -160,6 +182,7 @@ class _Order:
             mean, axes = moments.spread()
             is_pair = np.linalg.norm(axes[0]) > np.linalg.norm(mean) / 2
             candidates = np.array([mean + axes[0], mean - axes[0]] if is_pair else [mean])
+        self._candidates = candidates
         findings.verify_candidates(self._reduced.subspace.embed(candidates * self._system.units))
         return len(findings.roots) + len(findings.excluded) != len(self._known)
 
@@ -172,7 +195,9 @@ class _Order:
             if radius is None or not lies_in_box(system, centre, radius, sides):
                 return False
             radii.append(radius)
-        cover = covering(self._relaxation, dual, self._centres, np.array(radii), self._control)
+        cover = covering(
+            self._relaxation, dual, (self._centres, np.array(radii)), self._misses, self._control
+        )
         if cover is None:
             return False
         self._findings.hand_over(
