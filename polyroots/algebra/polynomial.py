@@ -40,12 +40,13 @@ def log2_magnitude(value: Rational) -> float:
 class Polynomial:
     """A map from monomials to nonzero coefficients. It is never changed once made."""
 
-    __slots__ = ("_degree", "terms")
+    __slots__ = ("_degree", "_variables", "terms")
 
     def __init__(self, terms: Mapping[Monomial, Rational] | None = None) -> None:
         # Copying a dict hashes no monomial again, which at high degrees is most of the cost.
         self.terms: dict[Monomial, Rational] = dict(terms or ())
         self._degree = -1
+        self._variables: tuple[int, ...] | None = None
         if not all(self.terms.values()):
             for monomial in [m for m, c in self.terms.items() if not c]:
                 del self.terms[monomial]
@@ -84,7 +85,10 @@ class Polynomial:
         return self.terms.get((), 0)
 
     def variables(self) -> set[int]:
-        return set().union(*[m[:1] if len(m) > 8 and m[0] == m[-1] else m for m in self.terms])
+        if self._variables is None:
+            short = [m[:1] if len(m) > 8 and m[0] == m[-1] else m for m in self.terms]
+            self._variables = tuple(set().union(*short))
+        return set(self._variables)
 
     def height(self) -> int:
         """The bits of the longest numerator or denominator."""
@@ -227,8 +231,10 @@ class Polynomial:
 
         The shift brings the largest coefficient near 1, so that none overflows.
         """
-        scaled = exponents is not None and any(exponents)
-        gains = [sum(exponents[i] for i in m) if exponents and scaled else 0 for m in self.terms]
+        gains = [0] * len(self.terms)
+        if exponents is not None and any(exponents):
+            exponent_of = exponents.__getitem__
+            gains = [sum(map(exponent_of, m)) for m in self.terms]
         ratios = [c.as_integer_ratio() for c in self.terms.values()]
         shift = max(
             (top.bit_length() - low.bit_length() + gain for (top, low), gain in zip(ratios, gains)),
