@@ -14,6 +14,7 @@ from polyroots.control import Control
 
 _STEEP, _SPARSE = 40, 100  # degrees; terms
 _LONGEST_STEP = 1.5  # work; Ctrl-C must wait for it
+_NOTICED_WORK = 1e-4
 
 
 class Ring:
@@ -43,6 +44,8 @@ class Ring:
 
     def from_exact(self, polynomial: Polynomial) -> fmpz_mpoly:
         """A positive multiple of the polynomial."""
+        if (work := 3e-7 * self.size * len(polynomial.terms)) > _NOTICED_WORK:
+            self.spend(work)
         terms = {}
         for monomial, coefficient in polynomial.primitive().terms.items():
             exponents = [0] * (self.size + 1)

@@ -17,6 +17,7 @@ from polyroots.algebra.linear import Subspace
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.moments.chart import Chart, Constants, ellipsoid_chart
 from polyroots.moments.problem import BallSet
+from polyroots.stopping import check
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ def homogenize(
         return len(polynomial.terms) == len(own.terms) and polynomial.primitive() == own
 
     def pulled(given: Polynomial, restricted: Polynomial) -> tuple[DensePolynomial, Source]:
+        check()
         dense, shift = chart.pull(restricted, constants)
         return dense, Source(given, Fraction(2) ** -shift)
 

@@ -44,10 +44,12 @@ class ExactStage(Resumable):
         if self._presolved.variables == 1:
             return Forecast(0.0, trusted=True)
         terms = sum(len(p.terms) for p in self._presolved.equations)
-        first = _FIRST_WORK + 2e-7 * terms * self._presolved.variables
+        first = _FIRST_WORK + 1e-6 * terms * self._presolved.variables
         if self.expected:  # by a basis, which is then checked and solved
             return Forecast(_GUESS * self.expected + self.spent)
-        return Forecast(max(self._generic_work, _GUESS * self.spent), first)
+        return Forecast(
+            max(self._generic_work, _GUESS * max(self.spent, first - _FIRST_WORK)), first
+        )
 
     def run(self) -> None:
         from polyroots.roots.exact.solver import solve_exactly

@@ -14,6 +14,7 @@ from polyroots.roots.spectral.search_ball import SCIPY_WORK, lowest_order, setup
 from polyroots.roots.spectral.spectral_asc import Budget, SpectralASC
 
 _SURELY_DENSE = 16  # free variables; the dense search can recover in more ways
+_TERM_WORK = 3e-6  # to take a term to the ball's coordinates
 
 
 class SpectralSearch:
@@ -55,6 +56,7 @@ class SpectralSearch:
             work = setup_work(self._presolved, lowest_order(self._presolved, self._options))
         except TooLargeError:
             return math.inf
+        work += _TERM_WORK * sum(len(p.terms) for p in self._presolved.equations)
         return work if work < Budget.alone(self._options).without_roots else math.inf
 
     def _search(self, budget: Budget) -> None:
