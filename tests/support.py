@@ -24,7 +24,7 @@ from polyroots.roots.exact.stage import ExactStage
 from polyroots.roots.homotopy.component_search import ComponentSearch
 from polyroots.roots.homotopy.critical_points import CriticalPointStage
 from polyroots.roots.homotopy.stage import HomotopyStage
-from polyroots.roots.spectral.stage import SpectralStage
+from polyroots.roots.spectral.stage import DeflationStage, SpectralStage
 
 PROJECT = Path(__file__).parents[1]
 SYSTEMS = PROJECT / "systems"
@@ -64,7 +64,7 @@ def only(*stages):
     """`auto` has no other stage, so that a test does not depend on which of them is quickest."""
     every = (BlockStage, BoxStage, ComponentSearch, CountStage, CriticalPointStage, ExactStage)
     with ExitStack() as patches:
-        for stage in {*every, HomotopyStage, SpectralStage} - {*stages}:
+        for stage in {*every, DeflationStage, HomotopyStage, SpectralStage} - {*stages}:
             patches.enter_context(mock.patch.object(stage, "forecast", lambda self: None))
         yield
 

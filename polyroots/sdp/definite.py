@@ -1,9 +1,9 @@
 """A matrix G of a subspace that is zero on known vectors, and definite on the rest of a face.
 
-It is the dual point of: maximize the weight of X off the known vectors, over X ⪰ 0 of trace 1 in the
-subspace's complement. Asking for G·Q = 0 and G ⪰ I on the rest, not just for λ_max(P − G) ≤ 0, leaves
-a problem with an interior, on which Douglas-Rachford splitting is quick. Where there is no such G,
-its steps tend to an X of positive weight (Bauschke and Moursi 2016).
+It is a dual point of: maximize the weight of X off the known vectors Q, over X ⪰ 0 of trace 1 that
+are orthogonal to the subspace. Asking for G·Q = 0 and G ⪰ I on the rest, and not only for
+λ_max(P − G) ≤ 0, leaves a problem with an interior, on which Douglas-Rachford splitting is quick.
+Where there is no such G, its steps tend to an X of positive weight (Bauschke and Moursi 2016).
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """That a polynomial is positive at every real root, in double precision with a priori errors.
 
-Let m list the monomials up to degree k. If f + Σ q·h = mᵀSm + r, and |r| ≤ |m|ᵀE|m| for an E with no
-negative entry, then f > 0 wherever h = 0, provided that λ_min(DSD) > ‖DED‖∞ for a diagonal D.
+Let m list the monomials up to degree k. If f + Σ q·h = mᵀSm + r, and |r| ≤ |m|ᵀE|m| for an E with
+no negative entry, then f > 0 wherever h = 0, provided that λ_min(DSD) > ‖DED‖∞ for a diagonal D.
 """
 
 from __future__ import annotations

@@ -146,7 +146,7 @@ class Verifier:
         return any(value != 0 for value in self.balls.values(box))
 
     def _short_rational(self, start: list[arb]) -> Verified | None:
-        """One that doubles already show needs no ball arithmetic, which is slow in a large system."""
+        """One that doubles show needs no ball arithmetic, which is slow in a large system."""
         rough = [midpoint(x) for x in start]
         guess = tuple(x.limit_denominator(_SHORT_DENOMINATOR) for x in rough)
         if self.system.constants or any(abs(x) > LARGEST_DOUBLE for x in guess):

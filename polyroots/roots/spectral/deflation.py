@@ -1,4 +1,4 @@
-"""Deflation: the weight off the known roots' span leads to new roots, or shows that there are none."""
+"""Deflation: weight off the known roots' span leads to new roots, and its absence is a proof."""
 
 from __future__ import annotations
 
