@@ -19,6 +19,7 @@ from polyroots.control import Control
 from polyroots.formats.reading import read_text
 from polyroots.roots.blocks.stage import BlockStage
 from polyroots.roots.boxes.stage import BoxStage
+from polyroots.roots.curves.stage import CurveStage
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
 from polyroots.roots.homotopy.component_search import ComponentSearch
@@ -64,7 +65,7 @@ def only(*stages):
     """`auto` has no other stage, so that a test does not depend on which of them is quickest."""
     every = (BlockStage, BoxStage, ComponentSearch, CountStage, CriticalPointStage, ExactStage)
     with ExitStack() as patches:
-        for stage in {*every, DeflationStage, HomotopyStage, SpectralStage} - {*stages}:
+        for stage in {*every, CurveStage, DeflationStage, HomotopyStage, SpectralStage} - {*stages}:
             patches.enter_context(mock.patch.object(stage, "forecast", lambda self: None))
         yield
 

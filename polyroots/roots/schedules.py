@@ -7,6 +7,7 @@ from functools import partial
 from polyroots.algebra.system import System
 from polyroots.roots.blocks.stage import BlockStage
 from polyroots.roots.boxes.stage import BoxStage
+from polyroots.roots.curves.stage import CurveStage
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
 from polyroots.roots.findings import Findings, begin
@@ -42,6 +43,8 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
         stages.append(SpectralStage(findings, lambda: homotopy.has_tried_each_path))
     if not is_block and (automatic or (options.method == "spectral" and options.prove)):
         stages.append(DeflationStage(findings, lambda: homotopy.has_tried_each_path))
+    if automatic and not is_block:
+        stages.append(CurveStage(findings, lambda: homotopy.is_out_of_reach))
     plan.run(stages)
     if findings.verdict.infinite is not False:
         from polyroots.roots.numerical_curves import CurveTests

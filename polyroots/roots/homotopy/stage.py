@@ -96,6 +96,13 @@ class HomotopyStage(Resumable):
         return self._option.work
 
     @property
+    def is_out_of_reach(self) -> bool:
+        """As far as can be told once it has begun."""
+        if self._chooser is None or self.has_tried_each_path:
+            return False
+        return (self.rough_work if self._planned is None else self._planned) > _WITHIN_REACH
+
+    @property
     def accounted_for_paths(self) -> bool:
         """Whether each path of the last run diverged, or reached an isolated root."""
         run = self.last_run

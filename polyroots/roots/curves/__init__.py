@@ -1,0 +1,1 @@
+"""Real curves that lead from root to root."""
