@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import random
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -94,3 +95,25 @@ def pole_placement(p: int) -> Model:
         " (A. Eremenko and A. Gabrielov, 2002)."
     )
     return Model(description, [f"k{r}{c + 1}" for r in (1, 2) for c in range(p)], equations)
+
+
+def _integers(seed: int, count: int, reach: int) -> list[int]:
+    """Only `random()` is promised to be the same in every version of Python."""
+    draw = random.Random(seed).random
+    return [int(draw() * (2 * reach + 1)) - reach for _ in range(count)]
+
+
+def signal(n: int) -> list[Fraction]:
+    return [Fraction(k, 100) for k in _integers(-n - 1000, n, 99)]
+
+
+def phase_retrieval(n: int) -> Model:
+    weights, hidden, equations = _integers(n, 4 * n * n, 9), signal(n), []
+    for first in range(0, len(weights), n):
+        form = Polynomial({(i,): weight for i, weight in enumerate(weights[first : first + n])})
+        equations.append(form * form - form(hidden) ** 2)
+    description = (
+        f"Phase retrieval: a signal of {n} numbers from {4 * n} squared measurements (a·x)^2 = b."
+        " The signal and its negative are roots."
+    )
+    return Model(description, [f"x{i + 1}" for i in range(n)], equations)
