@@ -27,7 +27,7 @@ _GROWTH, _TRIES = 1.5, 100
 def can_tell_apart(relaxation: ProjectiveRelaxation, centres: Matrix) -> bool:
     """Whether the order leaves room for selectors, as it does where the roots' span is flat."""
     lifted = relaxation.lifted(centres, selector_degree(relaxation.order, len(centres)))
-    if len(centres) > min(len(lifted), relaxation.face.dimension - 1):
+    if len(centres) > min(len(lifted), relaxation.face.dimension):
         return False
     values = np.linalg.svd(lifted / np.linalg.norm(lifted, axis=0), compute_uv=False)
     return bool((values > _INDEPENDENT).all())

@@ -149,6 +149,9 @@ class _Order:
         self._centres = self._reduced.points(self._system)
         if not can_tell_apart(relaxation, self._centres):
             return Outcome.LOOSE
+        if len(self._known) == relaxation.face.dimension:  # no weight can be off their span
+            self._misses, nothing = self._misses[:0], np.zeros((relaxation.face.size,) * 2)
+            return Outcome.PROVED if self._prove(nothing) else Outcome.LOOSE
         self._deflate(self._misses[:0])
         return None
 
@@ -167,7 +170,8 @@ class _Order:
         for point in points[(errors > WORTH_VERIFYING) & (errors < _NEAR_MISS)] / system.units:
             if (np.linalg.norm(found - point, axis=1) > _APART).all():
                 found = np.vstack([found, point])
-        if len(found) == len(self._centres) + count or not can_tell_apart(self._relaxation, found):
+        is_new = len(self._centres) + count < len(found) < self._relaxation.face.dimension
+        if not is_new or not can_tell_apart(self._relaxation, found):
             return False
         self._deflate(found[len(self._centres) :])
         return True
