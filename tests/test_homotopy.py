@@ -152,6 +152,16 @@ def test_the_trace_test_reaches_as_far_as_the_coefficients(first):
     assert generic_counts(f"{first}, y^2 - x - 3") <= {6}
 
 
+@pytest.mark.parametrize(
+    "first, second, degree",
+    [("1", "1 + 10^-40", 2), ("1 + 10^-15", "1 + 1/(10^15 + 1)", 2), ("pi", "3.1415926", 4)],
+)
+def test_the_trace_test_notices_leading_forms_that_nearly_share_a_factor(first, second, degree):
+    x, y = f"x^{degree - 1}", f"y^{degree - 1}"
+    text = f"(x + ({first})*y)*({x} - 2*{y}) + {x} - 1, (x + ({second})*y)*({x} + 3*{y}) + {y} - 2"
+    assert generic_counts(text) <= {degree**2}
+
+
 @pytest.mark.parametrize("slope", ["1/3", "sqrt(2)/pi"])
 def test_rounding_gives_the_trace_test_no_far_roots(slope):
     """The leading forms share a factor, so that one of the four roots is at infinity."""

@@ -23,7 +23,8 @@ from polyroots.precision import working_precision
 from polyroots.roots.homotopy.starts import random_phases
 
 _REACH_BITS, _SPARE_REACH = 24, 8  # log₂ of an R to notice; and beyond the coefficients' range
-_LONGEST_BITS = 64
+_CANCELLING_BITS = 300  # the most, for roots beyond what the coefficients' range suggests
+_ROUNDED_REACH = 64  # short of the roots that rounding the constants adds
 _LEAST_BITS, _MOST_BITS = 100, 800  # the corrections must stay in the range of doubles
 _STEP_BITS = 40  # τ is 0 and ±2^-40
 _GUARD_BITS = 40
@@ -85,9 +86,12 @@ def sensitivity(equations: Sequence[Polynomial]) -> int | None:
     )
     if reach * power + _GUARD_BITS > most:
         return None
-    # Long coefficients can also put a root far out by nearly cancelling.
-    cancelling = min(max(p.primitive().height() for p in equations) + _SPARE_REACH, _LONGEST_BITS)
-    return min(max(max(reach, cancelling, _REACH_BITS) * power + _GUARD_BITS, _LEAST_BITS), most)
+    # Long coefficients, and products of two, can also put a root far out by nearly cancelling.
+    cancelling = 2 * max(p.primitive().height() for p in equations) + _SPARE_REACH
+    wanted = cancelling * power + _GUARD_BITS
+    afforded = min(_ROUNDED_REACH * power if is_rounded else math.inf, _CANCELLING_BITS)
+    usual = min(max(reach, _REACH_BITS) * power + _GUARD_BITS, most)
+    return max(usual, int(min(wanted, afforded)), _LEAST_BITS)
 
 
 def _ratios(
