@@ -182,3 +182,9 @@ def test_a_divisor_with_a_content_is_replayed():
     ]
     result = find_real_roots(equations, ["x", "y", "z"], seed=602, workers=1)
     assert result.completeness == "proved" and result.infinite
+
+
+def test_a_point_from_which_the_residual_falls_towards_a_flat_root_is_no_root():
+    system = BallSystem([polynomial("y - x^6", "xy"), polynomial("y^12", "xy")], 2)
+    refined = refine(system, [arb(0.1), arb(1e-6)], [arb(1)] * 2, 96, Control())
+    assert refined is None or abs(refined.point[0]) < 1e-20

@@ -117,20 +117,33 @@ class _Descent:
             self.point = [(x + rest * (x - m)).mid() for x, m in zip(self.point, middle)]
 
     def floor(self, deepest: int) -> int | None:
-        """The bits at which the residual stops falling, if that is before `deepest`."""
-        trial, best = copy(self), (arb(1e300), self.point)
+        """The bits at which the residual stops falling, if that is before `deepest`.
+
+        If it falls on only by leaving this point, as along a valley, this point is its own floor.
+        """
+        trial = copy(self)
+        floor = trial._fall(deepest)
+        near = arb(2) ** -_NEAR_BITS
+        if floor is None and any(
+            abs(x - y) > near * size for x, y, size in zip(trial.point, self.point, self.sizes)
+        ):
+            return math.ceil(-float(max(self.residual, arb(2) ** -deepest).log_base(2)))
+        return floor
+
+    def _fall(self, deepest: int) -> int | None:
+        best = arb(1e300), self.point
         with working_precision(2 * deepest + 64):
             for _ in range(_LEAPS):
-                if (residual := trial.residual_here()) < arb(2) ** -deepest:
+                if (residual := self.residual_here()) < arb(2) ** -deepest:
                     return None
                 if not 2 * residual < best[0]:
                     break
-                best = residual, trial.point
-                trial.leap()
-            trial.point = best[1]  # a leap can also fail where plain steps go on
+                best = residual, self.point
+                self.leap()
+            self.point = best[1]  # a leap can also fail where plain steps go on
             for _ in range(_PATIENCE):
-                trial.step()
-                if _FALL * trial.residual < best[0]:
+                self.step()
+                if _FALL * self.residual < best[0]:
                     return None
             return math.ceil(-float(best[0].log_base(2)))
 
