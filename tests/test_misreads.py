@@ -285,3 +285,8 @@ def test_a_relation_for_several_variables_is_refused(text):
 )
 def test_a_comma_between_whole_statements_separates_them(text):
     assert parse(f"x*y = z, {text}") == parse(f"x*y = z, {text}".replace(",", ";"))
+
+
+@pytest.mark.parametrize("text", ["-x + y <= z, x <= 1", "-x^2 + 1 >= y, x >= 0"])
+def test_a_side_that_contains_a_variable_is_not_its_bound(text):
+    assert parse(text) == parse(text.replace(",", ";"))

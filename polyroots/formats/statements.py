@@ -84,6 +84,8 @@ def _may_share_a_relation(first: list[Token], second: list[Token]) -> bool:
     above, own = ([t.text[0] for t in part if t.text in RELATIONS] for part in (first, second))
     if not above or not own:
         return bool(own or (above and above[-1] != "="))
+    if after[0].text in names_in(_first_side(first)):  # no bound of a variable contains it
+        return False
     is_bound = first[0].text == "-" or {*names_in(_first_side(first))} <= _CONSTANTS
     return is_bound and above[-1] == own[0] in ("<", ">")
 
