@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from polyroots.verify.block_roots import Block
 
 _SPLIT_FROM_BITS = 15  # log₂ of the total degree; below, the whole is as quick and easier to check
-_ALONE = 0.1  # work before any other stage has a turn
+_ALONE = 0.25  # work before any other stage has a turn
 _GUESS = 0.5  # times the work so far
 
 
