@@ -4,7 +4,7 @@ import math
 
 import pytest
 from flint import ctx
-from support import CIRCLE_AND_HYPERBOLA, SYSTEMS, command, parse
+from support import SYSTEMS, command, parse
 
 from polyroots import find_real_roots, read_system
 from polyroots.claims.evidence import FamilyCount, LinearSolution
@@ -107,7 +107,8 @@ def test_prove_with_the_homotopy_alone(options, claim):
 
 
 def test_a_proof_that_is_out_of_a_methods_reach_is_said_to_be():
-    ran = command("solve", "-e", *CIRCLE_AND_HYPERBOLA, "--method=spectral", "--prove", "--json")
+    tangent = ["x^2 + y^2 = 2", "x*y = 1"]
+    ran = command("solve", "-e", *tangent, "--method=spectral", "--prove", "--json")
     assert (ran.code, ran.json["completeness"]) == (3, "partial")
     assert "no stage can prove" in ran.err
 
