@@ -33,6 +33,8 @@ def replay_deflation(points: Points, proof: Any) -> Shown:
         raise ValueError("the order is out of range")
     equations = [system.rational(system.equations[row]) for row in proof["equations"]]
     if free != [*range(len(images))]:
+        if system.constants:  # terms could cancel, and leave only the constants' errors
+            raise Refuted("the spectral proof eliminates variables beside irrational constants")
         equations = [p.substitute(dict(enumerate(images))) for p in equations]
     floats, balls = FloatSystem(equations, proof["exponents"]), proof["balls"]
     width = monomials.count(count, selector_degree(order, len(balls)))
