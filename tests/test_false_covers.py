@@ -14,7 +14,9 @@ from polyroots.roots.spectral.stage import DeflationStage
 
 def deflated(equations, path):
     with only(DeflationStage):
-        return find_real_roots(equations, method="spectral", certificate=path, workers=1)
+        return find_real_roots(
+            equations, method="spectral", prove=True, certificate=path, workers=1
+        )
 
 
 def test_a_substitution_cannot_magnify_the_error_of_a_constant(tmp_path):
@@ -40,3 +42,12 @@ def test_a_substitution_cannot_magnify_the_error_of_a_constant(tmp_path):
     }
     path.write_text(json.dumps(record))
     assert "irrational constants" in verify_certificate(path).failure
+
+
+def test_a_proof_in_the_smallest_units_is_replayed(tmp_path):
+    equations = ["x^3 = 2e-909", "y^3 + 1e-606*y = 3e-909"]
+    path = tmp_path / "proof.json"
+    assert deflated(equations, path).completeness == "proved"
+    verification = verify_certificate(path)
+    assert verification.accepted
+    assert not verification.unchecked

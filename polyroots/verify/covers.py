@@ -16,6 +16,7 @@ from polyroots.frozen import frozen
 from polyroots.verify.positive_forms import Form, Identity, is_positive, product_sum
 from polyroots.verify.uniqueness import is_alone
 
+LARGEST_EXPONENT = 1022  # of a variable's unit, which is then a normal double
 _LARGEST, _SMALLEST_RADIUS = 1e40, 1e-12  # within these, underflow stays negligible
 
 

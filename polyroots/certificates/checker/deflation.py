@@ -15,10 +15,16 @@ from polyroots.certificates.checker.premises import Premises
 from polyroots.certificates.checker.report import Refuted
 from polyroots.certificates.checker.shown import Shown
 from polyroots.certificates.encoding import read_numbers
-from polyroots.verify.covers import Cover, holds_every_root, lies_in_box, selector_degree
+from polyroots.verify.covers import (
+    LARGEST_EXPONENT,
+    Cover,
+    holds_every_root,
+    lies_in_box,
+    selector_degree,
+)
 from polyroots.verify.positive_forms import Identity
 
-_LARGEST_EXPONENT, _HIGHEST_ORDER, _MOST_MONOMIALS = 1000, 20, 20_000
+_HIGHEST_ORDER, _MOST_MONOMIALS = 20, 20_000
 
 
 def replay_deflation(points: Points, proof: Any) -> Shown:
@@ -26,7 +32,7 @@ def replay_deflation(points: Points, proof: Any) -> Shown:
     free, images = read_subspace(Premises(system), proof)
     count = len(free)
     if len(proof["exponents"]) != count or not all(
-        type(e) is int and abs(e) <= _LARGEST_EXPONENT for e in proof["exponents"]
+        type(e) is int and abs(e) <= LARGEST_EXPONENT for e in proof["exponents"]
     ):
         raise ValueError("the exponents are not one whole number for each variable")
     if order not in range(1, _HIGHEST_ORDER + 1) or monomials.count(count, order) > _MOST_MONOMIALS:

@@ -16,7 +16,7 @@ from polyroots.roots.findings import Findings
 from polyroots.roots.spectral.covering import can_tell_apart, covering
 from polyroots.sdp.definite import DefiniteSearch
 from polyroots.sdp.linalg import threads_for
-from polyroots.verify.covers import lies_in_box
+from polyroots.verify.covers import LARGEST_EXPONENT, lies_in_box
 from polyroots.verify.gauss_newton import WORTH_VERIFYING, least_squares
 from polyroots.verify.uniqueness import lone_radius
 from polyroots.verify.verified import Verified
@@ -50,11 +50,13 @@ class _Reduced:
         pairs = [(numbers[id(p)], q) for p, q in zip(presolved.given_equations, restricted) if q]
         self.rows, self.equations = [row for row, _ in pairs], [q for _, q in pairs]
 
-    def scaled(self, shift: int) -> FloatSystem:
-        """In the units of presolve, times 2^`shift`."""
+    def scaled(self, shift: int) -> FloatSystem | None:
+        """In the units of presolve, times 2^`shift`. None if those are out of range."""
         self._findings.control.spend(6e-7 * sum(len(p.terms) for p in self.equations))
-        exponents = self._findings.presolved.exponents
-        return FloatSystem(self.equations, [exponents[i] + shift for i in self.free])
+        exponents = [self._findings.presolved.exponents[i] + shift for i in self.free]
+        if max(map(abs, exponents)) > LARGEST_EXPONENT:
+            return None
+        return FloatSystem(self.equations, exponents)
 
     def points(self, system: FloatSystem) -> Matrix:
         """Of the roots so far, wanted or not."""
@@ -75,7 +77,7 @@ def deflate(findings: Findings) -> None:
     order = (max(p.degree for p in reduced.equations) + 1) // 2
     system = reduced.scaled(shift := round(math.log2(len(reduced.free)) / 2))
     outcome = Outcome.LOOSE
-    while system.is_faithful and iteration_work(system, order) < math.inf:
+    while system is not None and system.is_faithful and iteration_work(system, order) < math.inf:
         relaxation = ProjectiveRelaxation(system, order, control)
         with threads_for(relaxation.face.size):
             outcome = _Order(findings, reduced, relaxation).run()
