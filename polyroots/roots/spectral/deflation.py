@@ -188,8 +188,11 @@ class _Order:
             mean, axes = moments.spread()
             is_pair = np.linalg.norm(axes[0]) > np.linalg.norm(mean) / 2
             candidates = np.array([mean + axes[0], mean - axes[0]] if is_pair else [mean])
-        self._candidates = candidates
-        findings.verify_candidates(self._reduced.subspace.embed(candidates * self._system.units))
+        with np.errstate(over="ignore", invalid="ignore"):
+            points = self._reduced.subspace.embed(candidates * self._system.units)
+        fits = np.isfinite(points).all(axis=1)
+        self._candidates = candidates[fits]
+        findings.verify_candidates(points[fits])
         return len(findings.roots) + len(findings.excluded) != len(self._known)
 
     def _prove(self, dual: Matrix) -> bool:
