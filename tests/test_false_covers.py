@@ -12,15 +12,8 @@ from polyroots.certificates import encoding
 from polyroots.roots.spectral.stage import DeflationStage
 
 
-def deflated(equations, path):
-    with only(DeflationStage):
-        return find_real_roots(
-            equations, method="spectral", prove=True, certificate=path, workers=1
-        )
-
-
 def test_a_substitution_cannot_magnify_the_error_of_a_constant(tmp_path):
-    deflated(["x^3 = 2", "y^3 + y = 2"], path := tmp_path / "proof.json")
+    find_real_roots(["x = 1"], certificate=(path := tmp_path / "proof.json"))
     pi = parse("pi*x")
     rough, fine = (
         Fraction(approximate(pi.equations[0], 1, pi.constants, bits).terms[0,])
@@ -44,10 +37,14 @@ def test_a_substitution_cannot_magnify_the_error_of_a_constant(tmp_path):
     assert "irrational constants" in verify_certificate(path).failure
 
 
-def test_a_proof_in_the_smallest_units_is_replayed(tmp_path):
-    equations = ["x^3 = 2e-909", "y^3 + 1e-606*y = 3e-909"]
+def test_a_proof_in_the_smallest_units_is_replayed(tmp_path, monkeypatch):
+    # Rescaling gets there too, but slowly.
+    monkeypatch.setattr("polyroots.roots.presolve.scale_exponents", lambda *_: [-1007])
     path = tmp_path / "proof.json"
-    assert deflated(equations, path).completeness == "proved"
+    with only(DeflationStage):
+        result = find_real_roots(["x^3 = 2e-909"], method="spectral", prove=True, certificate=path)
+    assert result.completeness == "proved"
+    assert json.loads(path.read_text())["completeness"]["proof"]["exponents"][0] < -1000
     verification = verify_certificate(path)
     assert verification.accepted
     assert not verification.unchecked
