@@ -16,7 +16,7 @@ from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import Verifier
 
 _WORTH_TELLING = 1e-2  # backward error
-_PATH_WORK = 20.0
+_PATH_WORK, _SETUP_SHARE = 20.0, 0.05
 _SAME = 1e-4
 
 
@@ -44,7 +44,7 @@ class NearMissStage:
         )
         if may_track and all(p.degree for p in presolved.equations):
             aside = HomotopyStage(Findings(presolved, options, findings.control))
-            if aside.rough_work < work:
+            if aside.setup_work < _SETUP_SHARE * work and aside.rough_work < work:
                 aside.run()
                 findings.rejected += aside.findings.rejected
         if findings.rejected:

@@ -87,6 +87,10 @@ class HomotopyStage(Resumable):
         return self.chooser.choose()
 
     @property
+    def setup_work(self) -> float:
+        return self._first_estimates[0]
+
+    @property
     def rough_work(self) -> float:
         """Before any work is spent on finding a better start system."""
         return self.chooser.cheapest.work
