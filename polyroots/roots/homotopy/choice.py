@@ -37,6 +37,7 @@ _COUNTLESS = 10**100
 _MONODROMY_FROM = 1.2  # work
 _MONODROMY_SHARE, _LONGEST_MONODROMY = 3.0, 50.0  # diverging paths cost several times the plan
 _SAMPLE = 24
+_ONE_RUN_SHARE = 1.5
 _FEW = 0.5  # of the sample at regular roots: up to here monodromy is worth trying
 _QUICK_CELL_WORK, _UNMIXED_CELL_WORK = 0.6, 0.01
 _GROUPING_SHARE = 0.04
@@ -128,8 +129,10 @@ class Chooser:
         # Equal supports make the cells slow, unless they have few terms.
         unmixed = len({frozenset(terms) for terms in self._target.support}) == 1
         counted = self._add_cells(_UNMIXED_CELL_WORK if unmixed else min(allowed, _QUICK_CELL_WORK))
+        roots = math.inf  # as a sample suggests
         if self.cheapest.work >= _MONODROMY_FROM:
             regular = self._regular_share()
+            roots = regular * min(self.cheapest.count, _COUNTLESS)
             self._control.tell(
                 "step", f"{regular:.0%} of a sample of {self.cheapest.count:,} paths reach a root"
             )
@@ -139,7 +142,18 @@ class Chooser:
                 return found
         if not counted:
             self._add_cells(allowed)
-        return self.cheapest
+        # Where paths diverge, a second run must look for curves, unless the first one does.
+        cheapest, shifted = self.cheapest, self._shifted(self._path_work)
+        needs_second = (
+            roots < _FEW * min(cheapest.count, _COUNTLESS) and not cheapest.reaches_components
+        )
+        return (
+            shifted if needs_second and shifted.work < _ONE_RUN_SHARE * cheapest.work else cheapest
+        )
+
+    def _shifted(self, path_work: float) -> Option:
+        build = partial(ShiftedTotalDegree, self._target)
+        return Option(TotalDegree.name, self._options[0].count, path_work, build, None, True)
 
     def choose_reaching_components(self) -> Option:
         """A start system in whose every equation the constant and linear terms are generic.
@@ -148,8 +162,7 @@ class Chooser:
         From other start systems, all the paths of a component may go to infinity. One
         equation whose zeros are smooth needs no such terms, and the highest degree saves the most.
         """
-        count, build = self._options[0].count, partial(ShiftedTotalDegree, self._target)
-        options = [Option(TotalDegree.name, count, 2 * self._path_work, build, None, True)]
+        options = [self._shifted(2 * self._path_work)]
         own, support = with_constants(self._target.support), with_affine(self._target.support)
         for row in sorted(range(len(own)), key=lambda k: (-max(map(len, own[k])), len(own[k]))):
             if len(own[row]) < len(support[row]) and _is_smooth(self._target.equations[row]):
