@@ -24,7 +24,7 @@ from polyroots.sdp.linalg import eigenvalue_work, semidefinite_solver
 _RIDGE = 1e-13
 _MATRICES = 40  # that a search holds at once
 _MOST_ROWS = 12_000
-_HIGHEST_ORDER = 12
+_HIGHEST_ORDER, _LARGEST = 12, 5000  # the checker takes no larger matrix
 
 
 @frozen
@@ -44,7 +44,7 @@ def iteration_work(system: FloatSystem, order: int) -> float:
     rows = sum(monomials.count(count, 2 * order - d) for d in degrees if d > order)
     kernel = sum(monomials.count(count, order - d) for d in degrees)
     held = 8 * (_MATRICES * size**2 + 3 * kernel * size + rows**2)
-    if order > _HIGHEST_ORDER or rows > _MOST_ROWS or held > memory_share():
+    if order > _HIGHEST_ORDER or size > _LARGEST or rows > _MOST_ROWS or held > memory_share():
         return math.inf
     return eigenvalue_work(size) + 1e-9 * rows**2
 

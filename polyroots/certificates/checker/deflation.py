@@ -24,7 +24,7 @@ from polyroots.verify.covers import (
 )
 from polyroots.verify.positive_forms import Identity
 
-_HIGHEST_ORDER, _MOST_MONOMIALS = 20, 20_000
+_HIGHEST_ORDER, _MOST_MONOMIALS = 20, 5000
 
 
 def replay_deflation(points: Points, proof: Any) -> Shown:
