@@ -15,7 +15,7 @@ _GUESS = 200  # times the work so far: it may yet show that there is no root
 _GUESS_FOR_SOME = 3  # where some roots, or the nearest, are all that is wanted
 _DEFLATION_FROM_BITS = 12  # log₂ of the total degree; below, a homotopy is quick
 _FIRST_ITERATIONS = 50
-_GUESS_WITH_SURPLUS = 1.0  # surplus equations leave few roots, and make low orders tight
+_GUESS_WITH_SURPLUS, _GUESS_WITHOUT = 1, 3000  # surplus equations make low orders tight
 
 
 class SpectralStage(Resumable):
@@ -88,7 +88,7 @@ class DeflationStage(Resumable):
         size = min(math.comb(presolved.variables + order, order), 10**6)
         first = _LOADING_WORK + _FIRST_ITERATIONS * 1e-10 * size**3
         is_tight = 4 * presolved.surplus >= presolved.variables
-        guess = (_GUESS_WITH_SURPLUS if is_tight else _GUESS) * (first + self.spent)
+        guess = (_GUESS_WITH_SURPLUS if is_tight else _GUESS_WITHOUT) * (first + self.spent)
         return Forecast(guess, 0.0 if self.spent else first)
 
     def run(self) -> None:
