@@ -23,7 +23,7 @@ from polyroots.precision import working_precision
 from polyroots.roots.homotopy.starts import random_phases
 
 _REACH_BITS, _SPARE_REACH = 24, 8  # log₂ of an R to notice; and beyond the coefficients' range
-_CANCELLING_BITS = 300  # the most, for roots beyond what the coefficients' range suggests
+_CANCELLING_WORK = 1.0  # the most, for roots beyond what the coefficients' range suggests
 _ROUNDED_REACH = 64  # short of the roots that rounding the constants adds
 _LEAST_BITS, _MOST_BITS = 100, 800  # the corrections must stay in the range of doubles
 _STEP_BITS = 40  # τ is 0 and ±2^-40
@@ -38,16 +38,18 @@ def has_linear_trace(
     slopes: Matrix,
     roots: Matrix,
     jacobians: Matrix,
-    bits: int,
+    sharpness: tuple[int, int],
     random: np.random.Generator,
     control: Control,
 ) -> bool:
     """F, q and C, with roots of F + C·q and its Jacobians there in double precision.
 
-    `bits` is the `sensitivity` of F.
+    `sharpness` is the `sensitivity` of F.
     """
     count, polynomials = len(equations), [*equations, *basis]
     monomials = list(dict.fromkeys(m for p in polynomials for m in p.terms))
+    step_work = 3 * len(roots) * len(monomials) * (_PRODUCT_WORK + _ENTRY_WORK * (count + 2))
+    bits = max(sharpness[0], min(sharpness[1], int(_STEP_BITS * _CANCELLING_WORK / step_work)))
     forms, direction = random_phases(random, 2, len(basis)), random_phases(random, count, 1)
     weights = np.block([[np.eye(count), slopes], [np.zeros((2, count)), forms]])
     accuracy, inverses = bits + 2 * _STEP_BITS + _GUARD_BITS, np.linalg.inv(jacobians)
@@ -68,9 +70,10 @@ def has_linear_trace(
         return bool(abs(sum(bends)) < sum(map(abs, bends)) * arb(2) ** -bits)
 
 
-def sensitivity(equations: Sequence[Polynomial]) -> int | None:
+def sensitivity(equations: Sequence[Polynomial]) -> tuple[int, int] | None:
     """The bits that show a root as far out as the coefficients' range suggests; None if too many.
 
+    With them, the bits for a root that is farther out because long coefficients nearly cancel.
     Long binary fractions may stand for irrational constants, and then limit them.
     """
     numbers = (Fraction(c) for p in equations for c in p.terms.values())
@@ -86,12 +89,10 @@ def sensitivity(equations: Sequence[Polynomial]) -> int | None:
     )
     if reach * power + _GUARD_BITS > most:
         return None
-    # Long coefficients, and products of two, can also put a root far out by nearly cancelling.
-    cancelling = 2 * max(p.primitive().height() for p in equations) + _SPARE_REACH
-    wanted = cancelling * power + _GUARD_BITS
-    afforded = min(_ROUNDED_REACH * power if is_rounded else math.inf, _CANCELLING_BITS)
-    usual = min(max(reach, _REACH_BITS) * power + _GUARD_BITS, most)
-    return max(usual, int(min(wanted, afforded)), _LEAST_BITS)
+    needed = max(min(max(reach, _REACH_BITS) * power + _GUARD_BITS, most), _LEAST_BITS)
+    cancelling = 2 * max(p.primitive().height() for p in equations) + _SPARE_REACH  # in a product
+    sharpest = _ROUNDED_REACH * power if is_rounded else _MOST_BITS
+    return needed, min(cancelling * power + _GUARD_BITS, sharpest, _MOST_BITS)
 
 
 def _ratios(
