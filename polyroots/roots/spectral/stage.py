@@ -66,13 +66,13 @@ class SpectralStage(Resumable):
 
 
 class DeflationStage(Resumable):
-    """`is_outdone` is as for `SpectralStage`."""
+    """`is_needed`: whether a homotopy is out of reach."""
 
     name = "spectral"
 
-    def __init__(self, findings: Findings, is_outdone: Callable[[], bool]) -> None:
+    def __init__(self, findings: Findings, is_needed: Callable[[], bool]) -> None:
         super().__init__(findings.control)
-        self._findings, self._presolved, self._is_outdone = findings, findings.presolved, is_outdone
+        self._findings, self._presolved, self._is_needed = findings, findings.presolved, is_needed
 
     def forecast(self) -> Forecast | None:
         findings, presolved = self._findings, self._presolved
@@ -82,12 +82,12 @@ class DeflationStage(Resumable):
             return Forecast(_LOADING_WORK, trusted=True)
         if presolved.variables == 1 or presolved.total_degree_bits < _DEFLATION_FROM_BITS:
             return None
-        if self._is_outdone() and not findings.options.prove:
+        is_tight = 4 * presolved.surplus >= presolved.variables
+        if not (is_tight or findings.options.prove or self._is_needed()):
             return None
         order = (max(p.degree for p in presolved.equations) + 1) // 2
         size = min(math.comb(presolved.variables + order, order), 10**6)
         first = _LOADING_WORK + _FIRST_ITERATIONS * 1e-10 * size**3
-        is_tight = 4 * presolved.surplus >= presolved.variables
         guess = (_GUESS_WITH_SURPLUS if is_tight else _GUESS_WITHOUT) * (first + self.spent)
         return Forecast(guess, 0.0 if self.spent else first)
 
