@@ -1,12 +1,13 @@
 """How many lists of the database `--prove` proves, and how long their certificates take to check.
 
-python benchmarks/proofs.py [NAME ...] [--limit SECONDS] [--no-verify]
+python benchmarks/proofs.py [NAME ...] [--limit SECONDS]
 """
 
 import argparse
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from measuring import publish, suite, table, warm_call
@@ -15,35 +16,35 @@ from polyroots import verify_certificate
 
 
 def checked(certificate):
+    """The seconds, and whatever keeps it from being accepted in full."""
     start, verification = time.perf_counter(), verify_certificate(certificate)
-    if not verification.accepted:
-        return f"rejected: {verification.failure}"
-    return "; ".join([f"{time.perf_counter() - start:.1f} s", *verification.unchecked])
+    flaws = verification.unchecked if verification else [f"rejected: {verification.failure}"]
+    return time.perf_counter() - start, list(flaws)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*")
     parser.add_argument("--limit", type=float, default=60)
-    parser.add_argument("--no-verify", action="store_true")
     options, known = parser.parse_args(), suite("database")
 
-    rows, unasked, claims = [], 0, []
+    rows, unasked, claims, checks = [], 0, [], []
     with tempfile.TemporaryDirectory() as folder:
         written = {"certificate": Path(folder, "proof.json"), "force": True}
         for name in options.names or known:
-            plain = warm_call(known[name]["path"], time_limit=options.limit)[0].completeness
-            unasked += plain == "proved"
-            claims.append(plain)
-            if plain == "proved":
+            call = partial(warm_call, known[name]["path"], time_limit=options.limit, **written)
+            result, seconds = call()
+            unasked += (plain := result.completeness) == "proved"
+            if plain != "proved":
+                result, seconds = call(prove=True)
+            claims.append(result.completeness)
+            check, flaws = "", []
+            if result.completeness == "proved":
+                checks.append(checked(written["certificate"]))
+                check, flaws = f"{checks[-1][0]:.1f} s", checks[-1][1]
+            if plain == "proved" and not flaws:
                 continue
-            result, seconds = warm_call(
-                known[name]["path"], prove=True, time_limit=options.limit, **written
-            )
-            claims[-1] = result.completeness
-            verifies = result.completeness == "proved" and not options.no_verify
-            check = checked(written["certificate"]) if verifies else ""
-            rows.append([name, plain, result.completeness, f"{seconds:.1f}", check])
+            rows.append([name, plain, claims[-1], f"{seconds:.1f}", "; ".join([check, *flaws])])
             print(*rows[-1], sep="\t", file=sys.stderr, flush=True)
 
     publish(
@@ -51,11 +52,14 @@ def main():
         [
             "# The database under `--prove`",
             "",
-            f"`python benchmarks/proofs.py{' --no-verify' * options.no_verify}`",
+            "`python benchmarks/proofs.py`",
             "",
             f"With `--prove --time-limit {options.limit:g}` on one thread, {claims.count('proved')}"
             f" of {len(claims)} lists are `proved`, and {claims.count('partial')} are `partial`."
-            f" Without `--prove`, {unasked} are `proved`. The table has the others.",
+            f" Without `--prove`, {unasked} are `proved`. `verify` accepts"
+            f" {sum(not flaws for _, flaws in checks)} of the {len(checks)} certificates in full, in"
+            f" {max((own for own, _ in checks), default=0):.0f} s at most. The table has the"
+            " systems that need `--prove`, or whose certificate leaves something unchecked.",
             "",
             *table(["system", "without", "with", "seconds", "`verify`"], rows),
         ],
