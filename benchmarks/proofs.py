@@ -57,8 +57,8 @@ def main():
             f"With `--prove --time-limit {options.limit:g}` on one thread, {claims.count('proved')}"
             f" of {len(claims)} lists are `proved`, and {claims.count('partial')} are `partial`."
             f" Without `--prove`, {unasked} are `proved`. `verify` accepts"
-            f" {sum(not flaws for _, flaws in checks)} of the {len(checks)} certificates in full, in"
-            f" {max((own for own, _ in checks), default=0):.0f} s at most. The table has the"
+            f" {sum(not flaws for _, flaws in checks)} of the {len(checks)} certificates in full,"
+            f" in {max((own for own, _ in checks), default=0):.0f} s at most. The table has the"
             " systems that need `--prove`, or whose certificate leaves something unchecked.",
             "",
             *table(["system", "without", "with", "seconds", "`verify`"], rows),
