@@ -3,10 +3,11 @@
 import io
 import sys
 
+import numpy as np
 import pytest
-from support import CIRCLE_AND_HYPERBOLA, SYSTEMS, command, parse
+from support import CIRCLE_AND_HYPERBOLA, ITS_ROOTS, SYSTEMS, assert_roots, command, parse
 
-from polyroots import InputError, read_system
+from polyroots import ArrayPolynomial, InputError, find_real_roots, read_system
 
 REFERENCE = parse("\n".join(CIRCLE_AND_HYPERBOLA))
 BERTINI = """CONFIG\n MPTYPE: 2; % precision\nEND;\nINPUT\n variable_group x, y;\n function f, g;
@@ -126,3 +127,15 @@ def test_plain_text_keeps_conditions_and_constants():
 def test_what_a_format_cannot_hold_is_refused(text, cause):
     ran = command("convert", "-e", text, "--to", "phc")
     assert ran.code == 2 and cause in ran.err
+
+
+def test_equations_as_arrays():
+    circle, product = (
+        ArrayPolynomial(0, None, np.eye(2)),
+        ArrayPolynomial(-1, None, [[0, 0.5], [0.5, 0]]),
+    )
+    right = ArrayPolynomial(None, [1, 0]) >= 0
+    assert_roots(find_real_roots([circle == 4, product]), ITS_ROOTS)
+    assert_roots(find_real_roots([circle == 4, product, right], ["u", "v"]), ITS_ROOTS[2:])
+    with pytest.raises(InputError, match=r"equation 2.*in 2 variables"):
+        find_real_roots([circle == 4, "x = 1"])

@@ -132,15 +132,9 @@ def _optimize(
         return run_problem(problem, reach, settings, control, certificate)
     listed = list(constraints) if isinstance(constraints, Iterable) else [constraints]
     count = arrays.variable_count(objective)
-    for index, constraint in enumerate(listed):
-        valid = isinstance(constraint, arrays.ArrayConstraint)
-        if not valid or arrays.variable_count(constraint.polynomial) != count:
-            cause = f"expected an ArrayPolynomial in {count} variables, compared with a number"
-            raise InputError(cause, f"constraint {index + 1}")
-    names = names or [f"x{i + 1}" for i in range(count)]
-    if not len(set(names)) == len(names) == count:
-        raise InputError(f"the arrays have {count} variables, so give {count} different names")
-    given = ArrayProblem(objective, listed, tuple(names), maximize)
+    given = ArrayProblem(
+        objective, listed, arrays.checked_names(listed, count, names, "constraint"), maximize
+    )
     return run_problem(given, reach, settings, control, certificate)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from dataclasses import replace
 from typing import Any
 
@@ -50,8 +51,8 @@ def find_real_roots(
     Parameters
     ----------
     equations
-        A list of strings, SymPy expressions, `Eq` or `Poly`; one text; or a `System`. An expression
-        means "= 0". Inequalities among them are side conditions.
+        A list of strings, SymPy expressions, `Eq` or `Poly`; a list of `ArrayPolynomial`; one text;
+        or a `System`. An expression means "= 0". Inequalities among them are side conditions.
     variables
         Their order, as names or symbols. By default they are sorted by name.
     method
@@ -137,7 +138,25 @@ def system_from(equations: Any, variables: Any, control: Control) -> System:
         return system_from(as_system(read_file(equations, control)), names, control)
     if isinstance(equations, str):
         return as_system(read_text(equations, None, names, control))
+    if (system := _from_arrays(equations, names, control)) is not None:
+        return system
     return as_system(read_objects(equations, names, control=control))
+
+
+def _from_arrays(equations: Any, names: list[str] | None, control: Control) -> System | None:
+    """None if there is no array among them, as there cannot be before their module is loaded."""
+    if "polyroots.optimize.arrays" not in sys.modules:
+        return None
+    from polyroots.optimize import arrays
+
+    listed = equations if isinstance(equations, list | tuple) else [equations]
+    listed = [own == 0 if isinstance(own, arrays.ArrayPolynomial) else own for own in listed]
+    first = next((own for own in listed if isinstance(own, arrays.ArrayConstraint)), None)
+    if first is None:
+        return None
+    count = arrays.variable_count(first.polynomial)
+    variables = arrays.checked_names(listed, count, names, "equation")
+    return arrays.to_system(control.watch(listed, 1), variables)
 
 
 def _reordered(system: System, names: list[str]) -> System:

@@ -14,7 +14,7 @@ from polyroots.algebra.dense import DensePolynomial
 from polyroots.algebra.linear import Subspace
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import EXACT_INVERSE_UP_TO
-from polyroots.algebra.system import Condition, Problem, System
+from polyroots.algebra.system import Problem
 from polyroots.arrays import Matrix, Vector
 from polyroots.caching import cached_property
 from polyroots.claims.judge.optimum import Tolerance
@@ -56,13 +56,7 @@ class ArrayProblem:
     @cached_property
     def exact(self) -> Problem:
         """The same problem, with each float as its shortest decimal."""
-        exact = [
-            (c.is_equality, arrays.to_exact(c.polynomial, c.sign, c.level))
-            for c in self.constraints
-        ]
-        equations = tuple(p for is_equality, p in exact if is_equality)
-        conditions = tuple(Condition(p, ">=") for is_equality, p in exact if not is_equality)
-        system = System(self.names, equations, conditions)
+        system = arrays.to_system(self.constraints, self.names)
         return Problem(arrays.to_exact(self.objective), system, self.maximize)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -12,7 +13,8 @@ import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
-from polyroots.algebra.polynomial import Polynomial, Rational
+from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
+from polyroots.algebra.system import Condition, System
 from polyroots.arrays import EPSILON, Matrix, Vector
 from polyroots.errors import InputError
 
@@ -149,9 +151,30 @@ def to_dense(polynomial: ArrayPolynomial, sign: int = 1, level: Rational = 0) ->
 
 
 def to_exact(polynomial: ArrayPolynomial, sign: int = 1, level: Rational = 0) -> Polynomial:
-    terms = (
-        (tuple(sorted(index.tolist())), _exact(part[tuple(index)]))
-        for part in polynomial._parts.values()
-        for index in np.argwhere(part)
-    )
+    terms: list[tuple[Monomial, Rational]] = []
+    for part in polynomial._parts.values():
+        places, values = np.sort(np.argwhere(part)).tolist(), part[part != 0].tolist()
+        is_whole = bool((np.abs(part) <= _WHOLE_DOUBLES).all() and (part % 1 == 0).all())
+        terms += zip(map(tuple, places), map(int if is_whole else _exact, values))
     return (Polynomial.collect(terms) - level) * sign
+
+
+def checked_names(
+    constraints: Sequence[Any], count: int, names: Sequence[str] | None, word: str
+) -> tuple[str, ...]:
+    """Of the `count` variables that each constraint must have. `word` is what errors call one."""
+    for index, constraint in enumerate(constraints):
+        if not isinstance(constraint, ArrayConstraint) or constraint.polynomial._variables != count:
+            cause = f"expected an ArrayPolynomial in {count} variables, compared with a number"
+            raise InputError(cause, f"{word} {index + 1}")
+    names = names or [f"x{i + 1}" for i in range(count)]
+    if not len(set(names)) == len(names) == count:
+        raise InputError(f"the arrays have {count} variables, so give {count} different names")
+    return tuple(names)
+
+
+def to_system(constraints: Iterable[ArrayConstraint], names: tuple[str, ...]) -> System:
+    exact = [(c.is_equality, to_exact(c.polynomial, c.sign, c.level)) for c in constraints]
+    equations = tuple(p for is_equality, p in exact if is_equality)
+    conditions = tuple(Condition(p, ">=") for is_equality, p in exact if not is_equality)
+    return System(names, equations, conditions)
