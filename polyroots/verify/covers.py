@@ -33,7 +33,7 @@ class Cover:
 
 
 def is_by_pairs(order: int, balls: int) -> bool:
-    """At order 1 the selectors of `ball_form` are constant, and can only serve one ball."""
+    """At order 1 the selectors of `_ball_form` are constant, and can only serve one ball."""
     return order == 1 and balls > 1
 
 
