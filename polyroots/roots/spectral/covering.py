@@ -111,7 +111,7 @@ def _offsets(
 
 def _least_gain(base: Matrix, definite: Matrix, control: Control) -> float | None:
     """A little over the least that makes the sum definite. More only adds rounding errors."""
-    gain = float(np.linalg.norm(base) / np.linalg.norm(definite)) / 4 or 1.0
+    gain = float(np.linalg.norm(base)) / (4 * float(np.linalg.norm(definite)) or 1.0) or 1.0
     for _ in range(_TRIES):
         control.spend(eigenvalue_work(len(base)) / 8)
         if is_definite(base + gain * definite):
