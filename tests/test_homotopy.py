@@ -14,7 +14,7 @@ from polyroots import find_real_roots, read_system
 from polyroots.algebra.compiled import CompiledSystem
 from polyroots.algebra.scaling import scale_exponents
 from polyroots.control import Control
-from polyroots.roots.homotopy import batches, monodromy, run, tracking
+from polyroots.roots.homotopy import batches, monodromy, run, traces, tracking
 from polyroots.roots.homotopy.base_locus import BaseLocus, base_locus
 from polyroots.roots.homotopy.cells import mixed_cells, with_constants
 from polyroots.roots.homotopy.polyhedral import Polyhedral
@@ -160,6 +160,27 @@ def test_the_trace_test_notices_leading_forms_that_nearly_share_a_factor(first, 
     x, y = f"x^{degree - 1}", f"y^{degree - 1}"
     text = f"(x + ({first})*y)*({x} - 2*{y}) + {x} - 1, (x + ({second})*y)*({x} + 3*{y}) + {y} - 2"
     assert generic_counts(text) <= {degree**2}
+
+
+@pytest.mark.parametrize("small", ["10^-70", "10^-300"])
+@pytest.mark.parametrize("cylinder", [False, True])
+def test_monodromy_keeps_a_root_at_which_all_shared_terms_nearly_vanish(
+    small, cylinder, monkeypatch
+):
+    """At (0, 1, 1) all but the last are 0. With the factor y they are all 0 where x = y = 0."""
+    monkeypatch.setattr(traces, "_CANCELLING_WORK", 0)  # as in a large system
+    shared = ["x", "x*y", "x*z", "y^2 - y", "y*z - y^2*z^2", f"y^3 - (1 + {small})*y*z^2"]
+    if not cylinder:
+        shared[3:] = ["y - 1", "z - y^2", f"y^3 + 2*z^3 - (3 + {small})*y*z"]
+    rows = [[3, -5, 7, 2, -9, 4], [8, 3, -2, 5, 4, -7], [-4, 9, 5, 7, 3, 6]]
+    text = ", ".join(" + ".join(f"({c})*({q})" for c, q in zip(row, shared)) for row in rows)
+    target, control = compiled(parse(text)), Control()
+    assert monodromy.section_basis(target)[1] == cylinder
+    for random in map(np.random.default_rng, range(3)):
+        if generic := monodromy.solve_generic(target, 100, random, Workers(1, control), control):
+            job = batches.Job(target, monodromy.Monodromy(target, generic, random))
+            found = job.track(tracking.CAREFUL, np.arange(job.start.count), NO_STOP).discs.centres
+            assert np.abs(found - (0, 1, 1)).max(axis=1).min() < 1e-9
 
 
 @pytest.mark.parametrize("slope", ["1/3", "sqrt(2)/pi"])

@@ -111,7 +111,7 @@ def section_basis(target: CompiledSystem) -> tuple[list[Polynomial], bool]:
     """The q: terms that all equations combine in the same proportions, such as a determinant's,
     where there are many; and 1 and the variables, unless those terms are enough.
 
-    With them, whether they have common zeros. None of those is then isolated.
+    With them, whether they have common zeros. None of those is then isolated; otherwise 1 is a q.
     """
     columns: dict[Monomial, dict[int, Fraction]] = {}
     for row, equation in enumerate(target.equations):
@@ -130,8 +130,11 @@ def section_basis(target: CompiledSystem) -> tuple[list[Polynomial], bool]:
         from polyroots.roots.homotopy.base_locus import BaseLocus, base_locus
 
         locus = base_locus([Polynomial(group) for group in groups.values()], target.variables)
-        if locus is not BaseLocus.UNKNOWN:
-            return basis, locus is BaseLocus.CYLINDER
+        if locus is BaseLocus.CYLINDER:
+            return basis, True
+        if locus is BaseLocus.EMPTY:
+            # Where all the q nearly vanish lies a root that no loop moves and no trace shows.
+            return basis + affine[-1:] * all(q.degree for q in basis), False
     return basis + affine, False
 
 
@@ -176,8 +179,8 @@ class _Sections:
 
     def __init__(self, target: CompiledSystem) -> None:
         self._equations = [_scaled(p, target.exponents) for p in target.equations]
-        self.trace_bits = sensitivity(self._equations)
         self._exact_basis, self.has_base_locus = section_basis(target)
+        self.trace_bits = sensitivity(self._equations, self.has_base_locus)
         basis = [{m: float(c) for m, c in q.terms.items()} for q in self._exact_basis]
         self.is_structured = len(basis) > target.variables + 1
         single = {m for q in basis for m in q if len(q) == 1}

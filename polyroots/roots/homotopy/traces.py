@@ -70,11 +70,14 @@ def has_linear_trace(
         return bool(abs(sum(bends)) < sum(map(abs, bends)) * arb(2) ** -bits)
 
 
-def sensitivity(equations: Sequence[Polynomial]) -> tuple[int, int] | None:
+def sensitivity(equations: Sequence[Polynomial], has_base_locus: bool) -> tuple[int, int] | None:
     """The bits that show a root as far out as the coefficients' range suggests; None if too many.
 
     With them, the bits for a root that is farther out because long coefficients nearly cancel.
     Long binary fractions may stand for irrational constants, and then limit them.
+
+    If 1 is no q, as with a base locus, a root of any size hides where all q cancel to ε. It bends
+    the sum by about ε, so those bits are needed whatever they cost.
     """
     numbers = (Fraction(c) for p in equations for c in p.terms.values())
     is_rounded = any(
@@ -87,10 +90,11 @@ def sensitivity(equations: Sequence[Polynomial]) -> tuple[int, int] | None:
         2 * max(p.degree for p in equations) - 3,
         _LEAST_BITS if is_rounded else _MOST_BITS,
     )
-    if reach * power + _GUARD_BITS > most:
-        return None
-    needed = max(min(max(reach, _REACH_BITS) * power + _GUARD_BITS, most), _LEAST_BITS)
     cancelling = 2 * max(p.primitive().height() for p in equations) + _SPARE_REACH  # in a product
+    least = max(reach * power, cancelling * has_base_locus) + _GUARD_BITS
+    if least > most:
+        return None
+    needed = max(min(_REACH_BITS * power + _GUARD_BITS, most), least, _LEAST_BITS)
     sharpest = _ROUNDED_REACH * power if is_rounded else _MOST_BITS
     return needed, min(cancelling * power + _GUARD_BITS, sharpest, _MOST_BITS)
 
