@@ -132,6 +132,20 @@ def test_lines_that_may_be_titles(title):
             parse(text)
 
 
+@pytest.mark.parametrize("title", ["HW3", "hw3", "HW-3", "Q-1", "Q1", "3D", "3a"])
+def test_a_possible_title_above_bare_expressions(title):
+    for below in ("x^2 + y^2 - 4\nx*y - 1", "X^2 + Y^2 - 4\nX*Y = 1", "  -x + y = 1\n  x*y = 2"):
+        with pytest.raises(InputError, match="may be a title"):
+            parse(f"{title}\n{below}")
+
+
+@pytest.mark.parametrize(
+    "text", ["X-1\nY^2-2", "Q - 1\nx^2 - 2", "R1-5\nR2^2 - 4", "Q-1\nQ*x - 2", "z\nx^2 - 2"]
+)
+def test_a_short_first_equation_is_no_title(text):
+    assert parse(text) == parse(text.replace("\n", " = 0; "))
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

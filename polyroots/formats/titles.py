@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Collection
 
-from polyroots.formats.statements import OBJECTIVES
-from polyroots.formats.tokens import RELATIONS, Source, Token, has_relation, names_in, spelt
+from polyroots.formats.statements import OBJECTIVES, SIGNS
+from polyroots.formats.tokens import RELATIONS, SIGN, Source, Token, has_relation, names_in, spelt
 
 DECLARATION = re.compile(r"[^\S\n]*(?:variables|unknowns)[^\S\n]*:", re.IGNORECASE)
 _PREAMBLE = re.compile(r"(?:[^\S\n]*(?:(?:#|%|//)[^\n]*|[-=_*~]{3,}[^\S\n]*)?\n)*")
@@ -85,9 +86,13 @@ def _has_equation_beside_label(line: str, used: set[str]) -> bool:
     return bool(words) and symbolic and subtracts and "," not in body
 
 
+def _stem(name: str) -> str:
+    return re.split(r"[_\[0-9]", name)[0]
+
+
 def _is_symbol(name: str) -> bool:
     """One letter or a Greek letter's name, with or without an index."""
-    stem = re.split(r"[_\[0-9]", name)[0]
+    stem = _stem(name)
     is_letter = len(stem) <= 1 and stem < _IDEOGRAPHS
     return is_letter or bool(_GREEK.fullmatch(stem))
 
@@ -97,6 +102,7 @@ def refuse_possible_titles(
 ) -> None:
     """`Katsura-6` would add a variable and the equation Katsura = 6, and so change the answer."""
     _refuse_list_of_names(source, statements)
+    statements = _with_first_line_apart(source, statements)
     doubtful = [
         statement
         for statement in source.control.watch(statements)
@@ -114,12 +120,41 @@ def refuse_possible_titles(
         line = source.text[statement[0].start : statement[-1].end]
         names = list(names_in(statement))
         own = [name for name in names if name not in used]
-        if any(_looks_like_word(name, line, len(own) == len(names), stand_out) for name in own):
+        is_odd = stand_out or (
+            statement is statements[0] and _differs_in_style(source, line, own, used, others[0])
+        )
+        if any(_looks_like_word(name, line, len(own) == len(names), is_odd) for name in own):
             raise source.error(
                 statement[0].start,
                 f"'{line[:60]}' may be a title or an equation; start a title with #, or end an"
                 " equation with '= 0'",
             )
+
+
+def _with_first_line_apart(source: Source, statements: list[list[Token]]) -> list[list[Token]]:
+    """An equation that begins with a sign may have been joined to the title above it."""
+    first = statements[0] if statements else []
+    end = end_of_line(source.text, first[0].start) if first else 0
+    count = bisect_left(first, end, key=lambda token: token.start)
+    if count == len(first) or first[count].text not in SIGNS or first[count - 1].kind == SIGN:
+        return statements
+    return [first[:count], first[count:], *statements[1:]]
+
+
+def _differs_in_style(
+    source: Source, line: str, names: list[str], used: set[str], equation: list[Token]
+) -> bool:
+    """As `HW3`, `Q-1` or `3D` does from the equations below, but `X-1` does not from `Y^2-2`."""
+    stems = {_stem(name) for name in used}
+    if re.fullmatch(r"[0-9]+[^\W\d_]+", line):
+        return True
+    if any(_stem(name) in stems for name in names):
+        return False
+    is_spaced = re.search(" [-+=] ", source.text[equation[0].start : equation[-1].end])
+    if re.fullmatch(r"\w+[0-9]", line) or (is_spaced and re.fullmatch(r"\w+[-–][0-9.]+", line)):
+        return True
+    kinds = {(stem[:1].isupper(), _is_symbol(stem)) for stem in stems}
+    return all((name[0].isupper(), _is_symbol(name)) not in kinds for name in names)
 
 
 def _refuse_list_of_names(source: Source, statements: list[list[Token]]) -> None:
@@ -152,8 +187,8 @@ def _has_shape_of_title(source: Source, statement: list[Token]) -> bool:
 
 def _looks_like_word(name: str, line: str, unconnected: bool, stands_out: bool) -> bool:
     """`name` is in no equation. The line is `unconnected` if none of its names is, and
-    `stands_out` if every equation has a relation."""
-    stem = re.split(r"[_\[0-9]", name)[0]
+    `stands_out` if every equation has a relation, or it is a first line in another style."""
+    stem = _stem(name)
     if re.fullmatch(_HEADING_WORDS, stem, re.IGNORECASE):
         return True
     hyphenated = not re.search(r"\s[-−/]|[-−/]\s", line)
