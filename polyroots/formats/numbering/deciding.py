@@ -23,6 +23,7 @@ from polyroots.formats.parser import PI_NAMES
 from polyroots.formats.rows import unsigned_count
 from polyroots.formats.statements import SIGNS
 from polyroots.formats.tokens import (
+    LABEL,
     NAME,
     NUMBER,
     RELATIONS,
@@ -43,10 +44,25 @@ def take_doubtful_marks(pieces: list[Piece]) -> bool:
     for piece in (piece for piece in watched(pieces) if piece.tokens):
         for mark in filter(None, (doubtful_label(piece), doubtful_tag(piece))):
             groups[mark.kind, mark.style, mark.is_word].append(mark)
-    taken = [mark for marks in groups.values() if _are_numbering(marks, pieces) for mark in marks]
+    doubtful = filter(None, (_without_decimal_factors(own, pieces) for own in groups.values()))
+    taken = [mark for marks in doubtful if _are_numbering(marks, pieces) for mark in marks]
     for mark in taken:
         mark.piece.take(mark.kind, mark.start, mark.end)
     return bool(taken)
+
+
+def _without_decimal_factors(marks: list[Mark], pieces: list[Piece]) -> list[Mark]:
+    """`(0.5) x` is an everyday product, so in front it takes more to make a label of it."""
+    decimals = [mark for mark in marks if mark.kind == LABEL and mark.name.startswith("0.")]
+    if not decimals or all(mark.is_far for mark in decimals):
+        return marks
+    first, names = decimals[0], [mark.name for mark in decimals]
+    may_count = len(names) > 1 and _count_up(names)
+    if (may_count or first.name == "0.1") and not (
+        first.is_term or _has_such_factors(marks, pieces)
+    ):
+        raise first.refusal()
+    return [mark for mark in marks if not mark.name.startswith("0.")]
 
 
 def _are_numbering(marks: list[Mark], pieces: list[Piece]) -> bool:

@@ -129,7 +129,7 @@ def doubtful_label(piece: Piece) -> Mark | None:
     is_term = after.text in SIGNS and (not gap or is_spaced(piece.source, after))
     if style in UNMARKED and (is_term or not re.fullmatch("[A-Z]?[0-9.]+[a-zº]?", name)):
         return None
-    if name.startswith("0."):
+    if _is_a_decimal(name, found["opening"], gap):
         return None
     return Mark(piece, LABEL, style, name, *found.span(), gap, after, is_term)
 
@@ -138,15 +138,22 @@ def doubtful_tag(piece: Piece) -> Mark | None:
     found = None if piece.tag else _at_end(_DOUBTFUL_TAG, piece)
     if not found:
         return None if piece.tag else _bare_tag(piece)
-    if piece.tokens[0].start >= found.start() or found["name"].startswith("0."):
+    if piece.tokens[0].start >= found.start():
         return None
     before = next(token for token in reversed(piece.tokens) if token.start < found.start())
     gap = piece.source.text[before.end : found.start()]
+    if _is_a_decimal(found["name"], found["opening"], gap):
+        return None
     if before.text == "-" and found["name"].isdigit():
         return Mark(piece, TAG, "-", found["name"], *found.span(), "", before)
     if not _ends_operand(before) or before.end > found.start() or before.text.lower() in _KEYWORDS:
         return None
     return Mark(piece, TAG, found["opening"], found["name"], *found.span(), gap, before)
+
+
+def _is_a_decimal(name: str, opening: str | None, gap: str) -> bool:
+    """Of the numbers below 1, only one like `(0.1)`, set off, can be that of a section 0."""
+    return name.startswith("0.") and not (opening and gap and name[2] != "0")
 
 
 def _bare_tag(piece: Piece) -> Mark | None:
