@@ -32,6 +32,7 @@ from polyroots.formats.tokens import (
     spelt,
     without_strays,
 )
+from polyroots.formats.wrapping import refuse_broken_products
 
 _TIMES_TEN = re.compile(r"[xX]10(?:[\^⁻²³⁴-⁹¹]|\*\*)")
 _LIKE_AN_EXPONENT = re.compile(r"[eEdD][0-9]*")
@@ -126,6 +127,7 @@ class PlainReader:
                     parser.statement(statement)
             if len(self._texts) == 1:
                 refuse_possible_titles(source, statements, parser.declared)
+            refuse_broken_products(source, statements)
 
     def finish(self) -> System | Problem:
         has_spare_names = len(self._builder.names) > self._builder.equation_count
