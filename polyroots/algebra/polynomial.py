@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
+from operator import mul
 from typing import Any
 
 from polyroots.stopping import check, watch
@@ -35,6 +36,28 @@ def powers(monomial: Monomial) -> list[tuple[int, int]]:
 def log2_magnitude(value: Rational) -> float:
     """log₂|value|, also for values beyond the range of a float."""
     return math.log2(abs(value.numerator)) - math.log2(value.denominator)
+
+
+class RationalPoint(dict[Monomial, int]):
+    """Monomials at a point, times the power `degree` of its common denominator.
+
+    Integers are much faster than fractions, and dense equations share their monomials' values.
+    """
+
+    def __init__(self, point: Sequence[Fraction], degree: int) -> None:
+        self.common, self._degree = math.lcm(*(x.denominator for x in point)), degree
+        self.whole = [int(x * self.common) for x in point]
+
+    def __missing__(self, m: Monomial) -> int:
+        start = self.common ** (self._degree - len(m))
+        self[m] = value = math.prod(map(self.whole.__getitem__, m), start=start)
+        return value
+
+
+def all_vanish(equations: Sequence[Polynomial], point: Sequence[Fraction]) -> bool:
+    """Exactly."""
+    values = RationalPoint(point, max((p.degree for p in equations), default=0))
+    return all(p.is_zero_at(values) for p in watch(equations, 16))
 
 
 class Polynomial:
@@ -167,15 +190,9 @@ class Polynomial:
         """The value at a point, in the arithmetic of its coordinates."""
         return sum(math.prod((point[i] for i in m), start=c) for m, c in self.terms.items())
 
-    def vanishes_at(self, point: Sequence[Fraction]) -> bool:
-        """Whether the value is exactly zero; in integers, which is much faster than fractions."""
-        common = math.lcm(*(point[i].denominator for i in self.variables()))
-        whole = {i: int(point[i] * common) for i in self.variables()}
-        degree = self.degree
-        return not sum(
-            math.prod(map(whole.__getitem__, m), start=c) * common ** (degree - len(m))
-            for m, c in self.primitive().terms.items()
-        )
+    def is_zero_at(self, point: RationalPoint) -> bool:
+        terms = self.primitive().terms
+        return not sum(map(mul, terms.values(), map(point.__getitem__, terms)))
 
     def gradient(self) -> dict[int, Polynomial]:
         """The partial derivatives that are not zero."""

@@ -13,7 +13,7 @@ from flint import acb, arb
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import midpoint, to_ball
 from polyroots.algebra.floating import FloatSystem
-from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.polynomial import Polynomial, all_vanish
 from polyroots.algebra.system import System
 from polyroots.arrays import Vector
 from polyroots.caching import cached_property
@@ -25,7 +25,7 @@ from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
 from polyroots.verify.residuals import Residuals
 from polyroots.verify.uniqueness import is_alone
 from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, Verified
-from polyroots.verify.zeros import all_vanish, has_one_root_at_most, rational_root, vanishes_at_root
+from polyroots.verify.zeros import has_one_root_at_most, rational_root, vanishes_at_root
 
 _DOUBLE_BITS = 64
 _PRECISION_DOUBLINGS = 5
@@ -99,11 +99,7 @@ class Verifier:
         guess = [x.limit_denominator(_SIMPLE_DENOMINATOR) for x in rough]
         sizes = map(midpoint, self.sizes(start))
         close = all(abs(g - x) <= _SIMPLE_DISTANCE * s for g, x, s in zip(guess, rough, sizes))
-        if (
-            self.system.constants
-            or not close
-            or not all(p.vanishes_at(guess) for p in self.balls.equations)
-        ):
+        if self.system.constants or not close or not all_vanish(self.balls.equations, guess):
             return None
         with working_precision(4 * bits):
             return singular.Refined([to_ball(x).mid() for x in guess], arb(0))

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
-from operator import mul
 
 from flint import arb
 
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import to_ball
-from polyroots.algebra.polynomial import Monomial, Polynomial, log2_magnitude
+from polyroots.algebra.polynomial import Polynomial, all_vanish, log2_magnitude
 from polyroots.precision import working_precision
-from polyroots.stopping import watch
 from polyroots.verify.krawczyk import Square, krawczyk, newton
 from polyroots.verify.rank import is_one_to_one
 
@@ -24,26 +21,6 @@ _LARGEST_DENOMINATOR = 10**12
 
 def to_balls(centre: Numbers, radii: Numbers) -> list[arb]:
     return [to_ball(x) + arb(0, to_ball(r).upper()) for x, r in zip(centre, radii)]
-
-
-class _Products(dict[Monomial, int]):
-    """Monomials at a point, times the power `degree` of its common denominator."""
-
-    def __init__(self, point: Sequence[Fraction], degree: int) -> None:
-        self._common, self._degree = math.lcm(*(x.denominator for x in point)), degree
-        self._whole = [int(x * self._common) for x in point]
-
-    def __missing__(self, m: Monomial) -> int:
-        start = self._common ** (self._degree - len(m))
-        self[m] = value = math.prod(map(self._whole.__getitem__, m), start=start)
-        return value
-
-
-def all_vanish(equations: Sequence[Polynomial], point: Sequence[Fraction]) -> bool:
-    """Exactly. Dense equations share their monomials' values."""
-    value_of = _Products(point, max((p.degree for p in equations), default=0)).__getitem__
-    whole = (p.primitive().terms for p in watch(equations, 16))
-    return not any(sum(map(mul, terms.values(), map(value_of, terms))) for terms in whole)
 
 
 def rational_root(
@@ -86,7 +63,7 @@ def vanishes_at_root(
     widths = _widths(radii)
     with working_precision(_precision(equations, centre, widths)):
         if (exact := rational_root(equations, centre, radii)) is not None:
-            return polynomial.vanishes_at(exact)
+            return all_vanish([polynomial], exact)
         restrictions = [{i: Polynomial() for i, x in enumerate(centre) if x == 0}]
         linear = [m for m in polynomial.terms if m and m[0] < equations.variables]
         if linear and all(len(m) == 1 for m in linear):

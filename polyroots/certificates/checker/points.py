@@ -14,14 +14,14 @@ from flint import acb, arb, ctx
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.constants import midpoint, to_ball
 from polyroots.algebra.linear import independent
-from polyroots.algebra.polynomial import Polynomial, log2_magnitude
+from polyroots.algebra.polynomial import Polynomial, all_vanish, log2_magnitude
 from polyroots.algebra.rational_form import fails
 from polyroots.algebra.system import System
 from polyroots.certificates.checker.report import Refuted
 from polyroots.precision import working_precision
 from polyroots.verify.krawczyk import Square, independent_rows, krawczyk, newton
 from polyroots.verify.rank import is_on_manifold, is_one_to_one
-from polyroots.verify.zeros import all_vanish, to_balls, vanishes_at_root
+from polyroots.verify.zeros import to_balls, vanishes_at_root
 
 _HIGHEST_PRECISION = 200_000
 
