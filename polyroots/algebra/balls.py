@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 from operator import mul
 from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
-from polyroots.algebra.constants import Constant, Enclosable, coefficient_balls, enclose
+from polyroots.algebra.constants import Constant, Enclosable, coefficient_balls, enclose, to_ball
+from polyroots.algebra.low_rank import LowRank
 from polyroots.algebra.polynomial import Monomial, Polynomial, powers
 from polyroots.caching import cached_property
 
@@ -16,7 +18,10 @@ _Row = tuple[list[int], list[Any]]  # positions in the table of monomials, and c
 
 
 class BallSystem:
-    """Evaluates at real or complex balls, at flint's current precision."""
+    """Evaluates at real or complex balls, at flint's current precision.
+
+    The forms of an equation of low rank are evaluated first, and then count as further variables.
+    """
 
     def __init__(
         self,
@@ -30,12 +35,30 @@ class BallSystem:
         self._precision = 0
 
     @cached_property
+    def _lifted(self) -> tuple[list[Polynomial], list[Polynomial]]:
+        """The equations in the variables and the forms, and the forms."""
+        equations: list[Polynomial] = []
+        forms: list[Polynomial] = []
+        for p in self.equations:
+            if isinstance(p, LowRank) and not self.constants:
+                squares = enumerate(p.squares, self.variables + len(forms))
+                forms += [form for _, form in p.squares]
+                p = p.rest + Polynomial({(i, i): weight for i, (weight, _) in squares})
+            equations.append(p)
+        return equations, forms
+
+    @property
+    def has_forms(self) -> bool:
+        return bool(self._lifted[1])
+
+    @cached_property
     def height(self) -> int:
         return max((p.height() for p in self.equations), default=0)
 
     @cached_property
     def work(self) -> float:
-        return 1e-4 + 4e-7 * sum(len(p.terms) + sum(map(len, p.terms)) for p in self.equations)
+        every = chain(*self._lifted)
+        return 1e-4 + 4e-7 * sum(len(p.terms) + sum(map(len, p.terms)) for p in every)
 
     def _position(self, monomial: Monomial) -> int:
         """A monomial is an earlier one times a power of its last variable."""
@@ -58,8 +81,12 @@ class BallSystem:
         lowered: dict[Monomial, list[tuple[int, int, int]]] = {}
         self._rows: list[_Row] = []
         self._partials: list[dict[int, _Row]] = []
-        for equation in self.equations:
-            terms = coefficient_balls(equation, self.variables, constants)
+        equations, forms = self._lifted
+        self._forms = [
+            ([m[0] for m in form.terms], [*map(to_ball, form.terms.values())]) for form in forms
+        ]
+        for equation in equations:
+            terms = coefficient_balls(equation, self.variables + len(forms), constants)
             self._rows.append(([self._position(m) for m in terms], list(terms.values())))
             partials: dict[int, _Row] = {}
             for monomial, coefficient in terms.items():
@@ -72,26 +99,33 @@ class BallSystem:
                     positions, coefficients = partials.setdefault(variable, ([], []))
                     positions.append(position)
                     coefficients.append(coefficient if exponent == 1 else coefficient * exponent)
+            for symbol in [i for i in partials if i >= self.variables]:  # by the chain rule
+                (position,), (coefficient,) = partials.pop(symbol)
+                for variable, slope in zip(*self._forms[symbol - self.variables]):
+                    positions, coefficients = partials.setdefault(variable, ([], []))
+                    positions.append(position)
+                    coefficients.append(coefficient * slope)
             self._partials.append(partials)
 
-    def _table(self, point: Sequence[Any]) -> list[Any]:
+    def _table(self, point: Sequence[Any], dot: Callable[[_Row, Any], Any]) -> list[Any]:
         self._prepare()
+        point = [*point, *(dot(form, point) for form in self._forms)] if self._forms else point
         table = [arb(1)]
         for lower, variable, exponent in self._recipes:
             table.append(table[lower] * ball_power(point[variable], exponent))
         return table
 
     def values(self, point: Sequence[Any]) -> list[Any]:
-        table = self._table(point)
+        table = self._table(point, _dot)
         return [_dot(row, table) for row in self._rows]
 
     def magnitudes(self, sizes: Sequence[Any]) -> list[Any]:
         """The sum of the terms' absolute values, at a point with no negative coordinate."""
-        table = self._table(sizes)
-        return [_dot((where, list(map(abs, weights))), table) for where, weights in self._rows]
+        table = self._table(sizes, _absolute_dot)
+        return [_absolute_dot(row, table) for row in self._rows]
 
     def jacobian(self, point: Sequence[Any], rows: Sequence[int] | None = None) -> Any:
-        table = self._table(point)
+        table = self._table(point, _dot)
         rows = range(len(self.equations)) if rows is None else rows
         result = matrix_type(point)(len(rows), self.variables)
         for place, row in enumerate(rows):
@@ -119,3 +153,7 @@ def ball_power(base: Any, exponent: int) -> Any:
 
 def _dot(row: _Row, table: list[Any]) -> Any:
     return sum(map(mul, row[1], map(table.__getitem__, row[0])), arb(0))
+
+
+def _absolute_dot(row: _Row, table: list[Any]) -> Any:
+    return _dot((row[0], list(map(abs, row[1]))), table)

@@ -40,7 +40,7 @@ class Confinement:
         low, high = list(derived.low), list(derived.high)
         for i, x in derived.pinned.items():
             inequalities += [Polynomial.variable(i) - x, x - Polynomial.variable(i)]
-        fixing = [p for p in watch(equations) if len(p.terms) <= 2]
+        fixing = [p for p in watch(equations) if p.term_count <= 2]
         for face in watch((*inequalities, *fixing, *(-p for p in fixing))):
             if face.degree == len(face.variables()) == 1:
                 (i,) = face.variables()

@@ -9,13 +9,50 @@ from typing import Any
 import numpy as np
 
 from polyroots.algebra import monomials
+from polyroots.algebra.low_rank import LowRank
 from polyroots.algebra.polynomial import Monomial, Polynomial
-from polyroots.arrays import Indices, Matrix
+from polyroots.arrays import Indices, Matrix, Vector
 from polyroots.caching import cached_property
 from polyroots.stopping import watch
 
 _SPARSE_FROM = 1_000_000  # entries, of which at most a tenth are not zero
 _SMALLEST = 1e-150
+
+
+class _Support:
+    """Numbers the monomials as they are met."""
+
+    def __init__(self, exponents: Sequence[int]) -> None:
+        self._exponents = exponents
+        self.places: dict[Monomial, int] = {}
+
+    @cached_property
+    def _pairs(self) -> Indices:
+        """For each xᵢxⱼ, its place plus 1, or 0."""
+        return np.zeros((len(self._exponents),) * 2, np.int32)
+
+    def rounded(self, equation: Polynomial) -> tuple[Indices, Vector]:
+        """The places and rounded coefficients of a positive multiple, in the scaled variables."""
+        if not isinstance(equation, LowRank):
+            return self._placed(equation.rounded(self._exponents)[0])
+        first, second, values, rest = equation.in_doubles()
+        new = self._pairs[first, second] == 0
+        for pair in zip(first[new].tolist(), second[new].tolist()):
+            self._pairs[pair] = self.places.setdefault(pair, len(self.places)) + 1
+        exponents = np.array(self._exponents)
+        gains = exponents[first] + exponents[second]
+        terms, own_shift = rest.rounded(self._exponents)
+        shift = int((np.frexp(values)[1] + gains).max())
+        shift = max(shift, own_shift) if terms else shift
+        places, affine = self._placed(terms)
+        return (
+            np.concatenate([self._pairs[first, second] - 1, places]),
+            np.concatenate([np.ldexp(values, gains - shift), np.ldexp(affine, own_shift - shift)]),
+        )
+
+    def _placed(self, terms: dict[Monomial, float]) -> tuple[Indices, Vector]:
+        places = [self.places.setdefault(monomial, len(self.places)) for monomial in terms]
+        return np.array(places, np.int32), np.array([*terms.values()])
 
 
 class FloatSystem:
@@ -29,28 +66,28 @@ class FloatSystem:
         self.variables, self.exponents = len(exponents), list(exponents)
         self.units = np.ldexp(1.0, np.array(exponents, dtype=int))
         self.degrees = np.array([equation.degree for equation in equations], int)
-        support: dict[Monomial, int] = {}
-        rows: list[int] = []
-        values: list[float] = []
-        for equation in watch(equations, 16):
-            rows += [support.setdefault(monomial, len(support)) for monomial in equation.terms]
-            values += equation.rounded(exponents)[0].values()
-        columns = np.repeat(np.arange(len(equations)), [len(p.terms) for p in equations])
-        shape, entries = (len(support), len(equations)), np.array(values)
-        self.is_faithful = bool((np.abs(entries) > _SMALLEST).all())
+        support = _Support(exponents)
+        columns = [support.rounded(equation) for equation in watch(equations, 16)]
+        self.terms = sum(len(values) for _, values in columns)
+        self.is_faithful = all((np.abs(values) > _SMALLEST).all() for _, values in columns)
+        shape = len(support.places), len(equations)
+        self.is_sparse = math.prod(shape) > max(_SPARSE_FROM, 10 * self.terms)
         self.coefficients: Any
-        if (size := math.prod(shape)) > max(_SPARSE_FROM, 10 * len(values)):
+        if self.is_sparse:
             from scipy.sparse import csc_array
 
-            self.coefficients, size = csc_array((entries, (rows, columns)), shape), 10 * len(values)
+            rows, values = map(np.concatenate, zip(*columns))
+            ends = np.cumsum([0, *(len(own) for own, _ in columns)])
+            self.coefficients = csc_array((values, rows, ends), shape).tocsr()
         else:
             self.coefficients = np.zeros(shape)
-            self.coefficients[rows, columns] = entries
-        degree = max(1, max(map(len, support), default=0))
-        padded = [m + (self.variables,) * (degree - len(m)) for m in support]
-        self.factors = np.array(padded, dtype=np.intp).reshape(len(support), degree)
+            for column, (rows, values) in enumerate(columns):
+                self.coefficients[rows, column] = values
+        degree = max(1, max(map(len, support.places), default=0))
+        padded = [m + (self.variables,) * (degree - len(m)) for m in support.places]
+        self.factors = np.array(padded, dtype=np.intp).reshape(shape[0], degree)
+        size = 10 * self.terms if self.is_sparse else math.prod(shape)
         self.work = 3e-5 + 1e-8 * self.factors.size + 2e-10 * size * degree
-        self.terms = len(values)
 
     @cached_property
     def _sizes(self) -> Any:

@@ -71,7 +71,8 @@ def eliminate_linear(equations: Sequence[Polynomial], exponents: Sequence[int]) 
         if rounds:
             check()
         others = [equation for equation in remaining if equation.degree != 1]
-        uses = Counter(chain.from_iterable(m for p in watch(others) for m in p.terms if len(m) > 1))
+        products = (m for p in watch(others) for m in p.sketch().terms if len(m) > 1)
+        uses = Counter(chain.from_iterable(products))
         terms = sum(len(p.terms) for p in linear)
         dense = _SPARSE_TERMS * len(linear) < terms > len(linear) * len(exponents) / _FILL_IN
         solve = _solve_dense if dense and len(linear) > _SPARSE_TERMS else _solve_sparse
@@ -176,6 +177,8 @@ def independent(equations: Sequence[Polynomial]) -> list[Polynomial]:
     nonzero = [equation for equation in equations if equation]
     if len(nonzero) < 2:
         return nonzero
+    if any(type(p) is not Polynomial for p in nonzero) and _seem_independent_unexpanded(nonzero):
+        return nonzero
     uses = Counter(chain.from_iterable(p.terms for p in watch(nonzero)))
     # An equation with a monomial of its own is in no linear relation.
     shared = [k for k, p in enumerate(watch(nonzero)) if 1 not in map(uses.__getitem__, p.terms)]
@@ -226,6 +229,17 @@ def _implied_if_dense(equations: Sequence[Polynomial]) -> list[int]:
 
     columns = [list(column) for column in watch(zip(*integer_rows(equations, place)))]
     return sorted(set(range(count)).difference(dense_echelon(columns)))
+
+
+def _seem_independent_unexpanded(equations: Sequence[Polynomial]) -> bool:
+    from polyroots.algebra.floating import FloatSystem
+
+    symbols = 1 + max(max(p.variables(), default=0) for p in equations)
+    rows = FloatSystem(equations, [0] * symbols).coefficients.T
+    if not isinstance(rows, np.ndarray) or len(rows) > rows.shape[1]:
+        return False
+    rows = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+    return long_call(2e-11 * len(rows) * rows.size, _seem_independent, rows)
 
 
 def _seem_independent(rows: Matrix) -> bool:

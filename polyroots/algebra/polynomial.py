@@ -104,6 +104,15 @@ class Polynomial:
         return self._degree
 
     @property
+    def term_count(self) -> int:
+        """Or a bound, where the terms have not been formed (see `LowRank`)."""
+        return len(self.terms)
+
+    def sketch(self) -> Polynomial:
+        """The terms that can be had cheaply. Each variable is in one, and each degree."""
+        return self
+
+    @property
     def constant_term(self) -> Rational:
         return self.terms.get((), 0)
 

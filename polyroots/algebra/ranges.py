@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from polyroots.algebra.constants import to_fraction
+from polyroots.algebra.low_rank import LowRank
 from polyroots.algebra.polynomial import Polynomial, Rational, log2_magnitude, magnitude, powers
 from polyroots.stopping import check, long_call, watch
 
@@ -142,6 +143,10 @@ def derive_ranges(
     given: Mapping[int, tuple[Side, Side]] | None = None,
 ) -> Ranges:
     """Bounds from definite quadrics, then from each constraint given the bounds so far."""
+    # One of low rank bounds no variable by itself, and has too many terms to be of use.
+    equations, inequalities = (
+        [p for p in own if not isinstance(p, LowRank)] for own in (equations, inequalities)
+    )
     state = _Propagation(variables)
     for variable, (low, high) in (given or {}).items():
         state.narrow(variable, low, high)

@@ -20,7 +20,7 @@ _MOST_STEPS = 2000
 
 def scale_exponents(equations: Sequence[Polynomial], variables: int) -> list[int]:
     """Powers of two, by least squares on the coefficients' logarithms (Meintjes and Morgan)."""
-    equations = [equation for equation in equations if len(equation.terms) > 1]
+    equations = [p.sketch() for p in watch(equations) if p.term_count > 1]
     if not equations:
         return [0] * variables
     factors: list[int] = []

@@ -14,6 +14,7 @@ from flint import fmpq, fmpz
 
 from polyroots.algebra.constants import FUNCTIONS, Constant
 from polyroots.algebra.distance import Distance
+from polyroots.algebra.low_rank import LowRank, sum_of_squares
 from polyroots.algebra.polynomial import Polynomial, Rational
 from polyroots.algebra.system import Condition, System
 from polyroots.storage import one_of
@@ -44,11 +45,21 @@ def read_numbers(values: Any, count: int) -> list[Fraction]:
     return [read_number(value) for value in values]
 
 
-def write_polynomial(polynomial: Polynomial) -> list[Any]:
+def write_polynomial(polynomial: Polynomial) -> Any:
+    if isinstance(polynomial, LowRank):
+        squares = [[write_number(w), write_polynomial(form)] for w, form in polynomial.squares]
+        return {"squares": squares, "rest": write_polynomial(polynomial.rest)}
     return [[write_number(c), list(m)] for m, c in sorted(polynomial.terms.items())]
 
 
-def read_polynomial(terms: Any, symbols: int) -> Polynomial:
+def read_polynomial(record: Any, symbols: int) -> Polynomial:
+    if not isinstance(record, dict):
+        return _read_terms(record, symbols)
+    squares = [(read_number(w), _read_terms(form, symbols)) for w, form in record["squares"]]
+    return sum_of_squares(squares, _read_terms(record["rest"], symbols))
+
+
+def _read_terms(terms: Any, symbols: int) -> Polynomial:
     for _, monomial in terms:
         if len(monomial) > _LARGEST_DEGREE or not all(
             type(i) is int and 0 <= i < symbols for i in monomial

@@ -7,6 +7,7 @@ import random
 from dataclasses import dataclass
 from fractions import Fraction
 
+from polyroots.algebra.low_rank import sum_of_squares
 from polyroots.algebra.polynomial import Polynomial
 
 
@@ -111,7 +112,7 @@ def phase_retrieval(n: int) -> Model:
     weights, hidden, equations = _integers(n, 4 * n * n, 9), signal(n), []
     for first in range(0, len(weights), n):
         form = Polynomial({(i,): weight for i, weight in enumerate(weights[first : first + n])})
-        equations.append(form * form - form(hidden) ** 2)
+        equations.append(sum_of_squares([(1, form)], Polynomial.constant(-(form(hidden) ** 2))))
     description = (
         f"Phase retrieval: a signal of {n} numbers from {4 * n} squared measurements (a·x)^2 = b."
         " The signal and its negative are roots."

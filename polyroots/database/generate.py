@@ -14,7 +14,7 @@ SIZED: dict[str, tuple[Callable[[int], Model], int, int]] = {
     "cyclic": (families.cyclic, 2, 100),
     "eco": (families.eco, 3, 500),
     "noon": (families.noon, 2, 500),
-    "phase": (families.phase_retrieval, 4, 60),
+    "phase": (families.phase_retrieval, 4, 200),
     "pole": (families.pole_placement, 2, 40),
 }
 FIXED: dict[str, Callable[[], Model]] = {

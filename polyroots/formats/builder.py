@@ -10,6 +10,7 @@ from fractions import Fraction
 from operator import itemgetter
 
 from polyroots.algebra.constants import FUNCTIONS, Constant, ball_value, enclose, midpoint
+from polyroots.algebra.low_rank import LONG_FORM, LONGEST_BITS, LowRank, sum_of_squares, total
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, powers
 from polyroots.algebra.system import Condition, Problem, System
 from polyroots.control import Control
@@ -24,6 +25,7 @@ _IMAGINARY = -1  # the symbol of √-1; constants count down from it, and variab
 _CHECK_BITS = 1024
 _CHECK_EVERY = 2000  # terms
 _LONG_TERM = 32  # a degree from which a term counts as several
+_UNEXPANDED_SAVING = 10  # a square that is kept as written needs only its coefficients as doubles
 _STEM_AND_DIGITS = re.compile(r"([^0-9]*)([0-9]*)")
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
@@ -143,14 +145,18 @@ class Builder:
                     part, self._raised(factor, exponent - value.denominator.get(factor, 0))
                 )
             parts.append(part)
+        if any(isinstance(part, LowRank) for part in parts):
+            if all(map(_has_only_variables, parts)) and (kept := total(parts)):
+                return Value(kept, common)
+            parts = list(map(self._with_terms, parts))
         # The longest part is copied, and not added term by term.
         sizes = [len(part.terms) for part in parts]
-        total = dict(parts.pop(sizes.index(max(sizes))).terms)
+        terms = dict(parts.pop(sizes.index(max(sizes))).terms)
         for part in parts:
             self.count_steps(len(part.terms))
             for monomial, c in part.terms.items():
-                total[monomial] = total[monomial] + c if monomial in total else c
-        return Value(Polynomial(total), common)
+                terms[monomial] = terms[monomial] + c if monomial in terms else c
+        return Value(Polynomial(terms), common)
 
     def multiply(self, left: Value, right: Value) -> Value:
         denominator = dict(left.denominator)
@@ -159,7 +165,7 @@ class Builder:
         return Value(self._times(left.numerator, right.numerator), denominator)
 
     def invert(self, value: Value) -> Value:
-        top, bottom = self._expanded(value.denominator), value.numerator
+        top, bottom = self._expanded(value.denominator), self._with_terms(value.numerator)
         if _IMAGINARY in bottom.variables():
             real, imaginary = _split(bottom)
             conjugate = real - imaginary * Polynomial.variable(_IMAGINARY)
@@ -225,9 +231,9 @@ class Builder:
             terms = negated + left if len(right) > len(left) else left + negated
         if not self.charge_if_within_limit(terms):
             return False
-        total = dict(terms)
-        is_collected = len(total) == len(terms)
-        self._equations.append(Polynomial(total) if is_collected else Polynomial.collect(terms))
+        kept = dict(terms)
+        is_collected = len(kept) == len(terms)
+        self._equations.append(Polynomial(kept) if is_collected else Polynomial.collect(terms))
         return True
 
     def set_objective(self, value: Value, maximize: bool) -> None:
@@ -265,6 +271,9 @@ class Builder:
         def final(polynomial: Polynomial) -> Polynomial:
             if same:
                 return polynomial
+            if isinstance(polynomial, LowRank):
+                self.count_steps(len(polynomial.variables()))
+                return polynomial.renamed(index)
             terms: Iterable[tuple[Monomial, Rational]] = polynomial.terms.items()
             if len(polynomial.terms) > _CHECK_EVERY:
                 terms = watch(terms)
@@ -288,9 +297,20 @@ class Builder:
             return system
         return Problem(final(self._objective[0]), system, self._objective[1])
 
+    def _with_terms(self, polynomial: Polynomial) -> Polynomial:
+        if not isinstance(polynomial, LowRank):
+            return polynomial
+        squares = (self._times(form, form) * weight for weight, form in polynomial.squares)
+        return Polynomial.sum([*squares, polynomial.rest])
+
     def _times(self, left: Polynomial, right: Polynomial) -> Polynomial:
         if right == ONE:
             return left
+        for kept, factor in ((left, right), (right, left)):
+            if isinstance(kept, LowRank) and not factor.degree:
+                self.charge(len(kept.variables()), 2, kept.height() + factor.height())
+                return kept * factor.constant_term
+        left, right = self._with_terms(left), self._with_terms(right)
         self.charge(
             len(left.terms) * len(right.terms),
             left.degree + right.degree,
@@ -319,6 +339,10 @@ class Builder:
     def _raised(self, base: Polynomial, count: int) -> Polynomial:
         if count <= 1:
             return base if count else ONE
+        base = self._with_terms(base)
+        if count == 2 and len(base.terms) >= LONG_FORM and _is_short_form(base):
+            self.charge(len(base.terms) ** 2 // _UNEXPANDED_SAVING, 2)
+            return sum_of_squares([(1, base)], Polynomial())
         if len(base.terms) <= 1:
             self.charge(1, base.degree * count, base.height() * count)
             return Polynomial.collect(
@@ -417,13 +441,24 @@ class Builder:
             return int(ball > 0) - int(ball < 0)
 
 
+def _has_only_variables(polynomial: Polynomial) -> bool:
+    return min(polynomial.variables(), default=0) >= 0
+
+
+def _is_short_form(polynomial: Polynomial) -> bool:
+    """Linear in the variables, with short coefficients."""
+    is_linear = polynomial.degree == 1 and _has_only_variables(polynomial)
+    return is_linear and polynomial.primitive().height() <= LONGEST_BITS
+
+
 def _as_argument(polynomial: Polynomial) -> Polynomial:
     return polynomial.renamed({symbol: -2 - symbol for symbol in polynomial.variables()})
 
 
 def _split(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
     """The real and imaginary parts."""
-    imaginary = {m: c for m, c in polynomial.terms.items() if m and m[0] < 0 and _IMAGINARY in m}
+    terms = polynomial.sketch().terms.items()
+    imaginary = {m: c for m, c in terms if m and m[0] < 0 and _IMAGINARY in m}
     if not imaginary:
         return polynomial, Polynomial()
     return (

@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
+from polyroots.algebra.low_rank import LowRank
 from polyroots.algebra.polynomial import Polynomial, Rational, magnitude, powers
 
 _WIDTH = 96
@@ -36,6 +37,23 @@ def polynomial_terms(
     return terms or ["0"]
 
 
+def _as_written(polynomial: Polynomial, names: Sequence[str]) -> list[str]:
+    """A square that was not expanded stays a square."""
+    if not isinstance(polynomial, LowRank):
+        return polynomial_terms(polynomial, names)
+    terms: list[str] = []
+    for weight, form in polynomial.squares:
+        inner = polynomial_terms(form, names)
+        factor = "" if abs(weight) == 1 else f"{number_text(magnitude(weight))}*"
+        inner[0] = f"{'+ ' if weight > 0 else '- '}{factor}({inner[0]}"
+        inner[-1] += ")^2"
+        terms += inner
+    if polynomial.rest:
+        first, *others = polynomial_terms(polynomial.rest, names)
+        terms += [f"- {first[1:]}" if first[0] == "-" else f"+ {first}", *others]
+    return [terms[0].removeprefix("+ "), *terms[1:]]
+
+
 def wrapped(terms: Sequence[str]) -> str:
     """Terms on lines of moderate length; the indent marks a continued line."""
     lines = textwrap.wrap(
@@ -50,5 +68,5 @@ def wrapped(terms: Sequence[str]) -> str:
 
 def equations_text(names: Sequence[str], equations: Sequence[Polynomial], comment: str) -> str:
     lines = [f"# {line}" for line in textwrap.wrap(comment, _WIDTH)]
-    lines += [wrapped([*polynomial_terms(p, names), "= 0"]) for p in equations]
+    lines += [wrapped([*_as_written(p, names), "= 0"]) for p in equations]
     return "\n".join(lines) + "\n"

@@ -13,6 +13,7 @@ import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
+from polyroots.algebra.low_rank import LONG_FORM, Square, sum_of_squares
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.algebra.system import Condition, System
 from polyroots.arrays import EPSILON, Matrix, Vector
@@ -152,11 +153,25 @@ def to_dense(polynomial: ArrayPolynomial, sign: int = 1, level: Rational = 0) ->
 
 def to_exact(polynomial: ArrayPolynomial, sign: int = 1, level: Rational = 0) -> Polynomial:
     terms: list[tuple[Monomial, Rational]] = []
+    squares: list[Square] = []
     for part in polynomial._parts.values():
+        if part.ndim == 2 and (square := _as_square(part)):
+            squares.append(square)
+            continue
         places, values = np.sort(np.argwhere(part)).tolist(), part[part != 0].tolist()
         is_whole = bool((np.abs(part) <= _WHOLE_DOUBLES).all() and (part % 1 == 0).all())
         terms += zip(map(tuple, places), map(int if is_whole else _exact, values))
-    return (Polynomial.collect(terms) - level) * sign
+    return sum_of_squares(squares, Polynomial.collect(terms) - level) * sign
+
+
+def _as_square(matrix: Matrix) -> Square | None:
+    """For a large matrix of small integers that is a multiple of some a·aᵀ."""
+    if len(matrix) < LONG_FORM or np.abs(matrix).max() >= 2**26 or (matrix % 1).any():
+        return None
+    row = matrix[pivot := int(np.abs(matrix.diagonal()).argmax())]
+    if not row[pivot] or (matrix * row[pivot] != np.outer(row, row)).any():
+        return None
+    return Fraction(1, int(row[pivot])), Polynomial({(i,): int(c) for i, c in enumerate(row)})
 
 
 def checked_names(

@@ -41,10 +41,14 @@ class Residuals:
         with working_precision(_BITS):
             point = [arb(float(x)) if abs(float(x)) > 1e-300 else to_ball(x) for x in centre]
             sums = self._by_horner if len(point) == 1 else self._by_terms
+            sums = self._by_forms if self._system.has_forms else sums
             return max((float(abs(v.mid()) / s) for v, s in sums(point) if s > 0), default=0.0)
 
     def _by_horner(self, point: Sequence[arb]) -> Iterator[tuple[arb, arb]]:
         return ((own(point[0]), sizes(abs(point[0]))) for own, sizes in self._univariate)
+
+    def _by_forms(self, point: Sequence[arb]) -> Iterator[tuple[arb, arb]]:
+        return zip(self._system.values(point), self._system.magnitudes([*map(abs, point)]))
 
     def _by_terms(self, point: Sequence[arb]) -> Iterator[tuple[arb, arb]]:
         value_of: Callable[[int], arb] = _Values(point, self._factors).__getitem__

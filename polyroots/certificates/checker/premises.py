@@ -24,6 +24,14 @@ class _Derived:
         self._equations = self.confinement.rational(system.equations)
 
     @cached_property
+    def zero(self) -> set[Polynomial]:
+        return {sign * p.primitive() for p in self.confinement.system.equations for sign in (1, -1)}
+
+    @cached_property
+    def nonnegative(self) -> set[Polynomial]:
+        return self.zero | {p.primitive() for p in self.confinement.inequalities}
+
+    @cached_property
     def subspace(self) -> Subspace:
         return eliminate_linear(self._equations, [0] * self._count)
 
@@ -45,15 +53,13 @@ class Premises:
 
     def __init__(self, system: System) -> None:
         self.system, self._derived = system, _Derived(system)
-        self._zero = {sign * p.primitive() for p in system.equations for sign in (1, -1)}
-        inequalities = self._derived.confinement.inequalities
-        self._nonnegative = self._zero | {p.primitive() for p in inequalities}
+        self._assumed: set[Polynomial] = set()
         self._box: Mapping[int, Range] = {}
 
     def assuming(self, inequality: Polynomial, box: Sequence[Range] = ()) -> Premises:
         """The points where it is ≥ 0. The caller has shown that those lie in `box`."""
         case = copy(self)
-        case._nonnegative = self._nonnegative | {inequality.primitive()}
+        case._assumed = self._assumed | {inequality.primitive()}
         case._box = dict(enumerate(box)) or self._box
         return case
 
@@ -72,13 +78,13 @@ class Premises:
                 yield side
 
     def is_zero(self, polynomial: Polynomial) -> bool:
-        return polynomial.primitive() in self._zero
+        return polynomial.primitive() in self._derived.zero
 
     def require_nonnegative(self, polynomial: Polynomial) -> None:
         """A premise or a constant, or concave in one variable and ≥ 0 at a range's ends."""
-        if polynomial.primitive() in self._nonnegative or (
-            not polynomial.degree and polynomial.constant_term >= 0
-        ):
+        if not polynomial.degree and polynomial.constant_term >= 0:
+            return
+        if (own := polynomial.primitive()) in self._assumed or own in self._derived.nonnegative:
             return
         match list(polynomial.variables()):
             case [i] if polynomial.degree == 2 and polynomial.terms[i, i] < 0:

@@ -43,7 +43,7 @@ class ExactStage(Resumable):
             return None
         if self._presolved.variables == 1:
             return Forecast(0.0, trusted=True)
-        terms = sum(len(p.terms) for p in self._presolved.equations)
+        terms = sum(p.term_count for p in self._presolved.equations)
         first = _FIRST_WORK + 1e-6 * terms * self._presolved.variables
         if self.expected:  # by a basis, which is then checked and solved
             return Forecast(_GUESS * self.expected + self.spent)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from polyroots.algebra.compiled import CompiledSystem
-from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.arrays import Matrix
 from polyroots.caching import cached_property
 from polyroots.claims.evidence import Obstacle, PathAccount, RootBound, RootCount
@@ -138,9 +138,10 @@ class HomotopyStage(Resumable):
         """The work of a first turn, in which one slow path may fall, and of the total degree."""
         presolved = self._presolved
         ranked = sorted(presolved.equations, key=lambda p: -p.degree)[: presolved.variables]
-        step, terms = step_work([[*p.terms] for p in ranked]), sum(len(p.terms) for p in ranked)
+        terms = sum(p.term_count for p in ranked)
+        step = step_work([_like_support(p) for p in ranked])
         paths = 2 ** min(sum(math.log2(p.degree or 1) for p in ranked), 100)
-        surplus = sum(len(p.terms) for p in presolved.equations) - terms
+        surplus = sum(p.term_count for p in presolved.equations) - terms
         mixing = MIXING_WORK * surplus * presolved.variables
         return _SETUP_WORK + mixing + 1e-5 * terms + _SLOW_PATH * step, paths * STEPS_A_PATH * step
 
@@ -267,6 +268,12 @@ class HomotopyStage(Resumable):
         others = findings.roots if len(findings.roots) > len(collector.roots) else ()
         missed = any(root.isolated and not collector.roots.holds(root) for root in others)
         return not missed and (self.accounted_for_paths or singular.on_components > 0)
+
+
+def _like_support(equation: Polynomial) -> list[Monomial]:
+    """As many monomials as it has, without expanding it."""
+    own = [*equation.sketch().terms]
+    return own + own[:1] * (equation.term_count - len(own))
 
 
 def _are_paired(account: Account) -> bool:

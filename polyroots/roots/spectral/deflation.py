@@ -52,7 +52,7 @@ class _Reduced:
 
     def scaled(self, shift: int) -> FloatSystem | None:
         """In the units of presolve, times 2^`shift`. None if those are out of range."""
-        self._findings.control.spend(6e-7 * sum(len(p.terms) for p in self.equations))
+        self._findings.control.spend(6e-7 * sum(len(p.sketch().terms) for p in self.equations))
         exponents = [self._findings.presolved.exponents[i] + shift for i in self.free]
         if max(map(abs, exponents)) > LARGEST_EXPONENT:
             return None

@@ -56,7 +56,7 @@ class SpectralSearch:
             work = setup_work(self._presolved, lowest_order(self._presolved, self._options))
         except TooLargeError:
             return math.inf
-        work += _TERM_WORK * sum(len(p.terms) for p in self._presolved.equations)
+        work += _TERM_WORK * sum(p.term_count for p in self._presolved.equations)
         return work if work < Budget.alone(self._options).without_roots else math.inf
 
     def _search(self, budget: Budget) -> None:
