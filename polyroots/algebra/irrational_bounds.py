@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from polyroots.algebra.coefficients import coefficient_ranges
 from polyroots.algebra.constants import Constant
+from polyroots.algebra.narrowing import round_up
 from polyroots.algebra.polynomial import Polynomial
-from polyroots.algebra.ranges import round_up
 from polyroots.algebra.system import System
 
 

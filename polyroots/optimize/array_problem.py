@@ -12,8 +12,8 @@ import numpy as np
 
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.algebra.linear import Subspace
+from polyroots.algebra.narrowing import EXACT_INVERSE_UP_TO
 from polyroots.algebra.polynomial import Polynomial
-from polyroots.algebra.ranges import EXACT_INVERSE_UP_TO
 from polyroots.algebra.system import Problem
 from polyroots.arrays import Matrix, Vector
 from polyroots.caching import cached_property

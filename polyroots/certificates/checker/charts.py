@@ -17,8 +17,8 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mat
 
 from polyroots.algebra.coefficients import rounded_with_error
 from polyroots.algebra.constants import to_fraction
+from polyroots.algebra.narrowing import root_above
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, log2_magnitude
-from polyroots.algebra.ranges import root_above
 from polyroots.algebra.system import System
 from polyroots.certificates.checker.report import Refuted
 from polyroots.certificates.encoding import read_number, read_numbers

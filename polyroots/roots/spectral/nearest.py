@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from polyroots.algebra.distance import squared_distance
-from polyroots.algebra.ranges import round_up
+from polyroots.algebra.narrowing import round_up
 from polyroots.arrays import Matrix
 from polyroots.claims.duals import Case, DistanceBound, NoRootByDual
 from polyroots.control import Control

@@ -10,7 +10,8 @@ import numpy as np
 
 from polyroots.algebra.dense import DensePolynomial
 from polyroots.algebra.distance import squared_distance
-from polyroots.algebra.ranges import Range, round_up
+from polyroots.algebra.narrowing import round_up
+from polyroots.algebra.ranges import Range
 from polyroots.arrays import Matrix
 from polyroots.claims.duals import Case, DistanceBound, NoRootByDual
 from polyroots.control import Control
