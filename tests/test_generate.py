@@ -5,6 +5,7 @@ import pytest
 from support import SHARED, SYSTEMS, command, needs_shared, parse
 
 from polyroots import read_system
+from polyroots.database import families
 
 
 @pytest.mark.parametrize("path", sorted(SYSTEMS.glob("*.txt")), ids=lambda path: path.stem)
@@ -37,3 +38,23 @@ def test_the_arm_reaches_its_stated_pose():
 )
 def test_bad_requests(arguments):
     assert command("generate", *arguments).code == 2
+
+
+@pytest.mark.parametrize(
+    ("family", "root"),
+    [
+        ("quadrics", {f"x{k + 1}": x for k, x in enumerate(families.signal(12))}),
+        (
+            "sensors",
+            {
+                f"{axis}{k + 1}": x
+                for k, place in enumerate(families.sensor_places(12))
+                for axis, x in zip("xy", place)
+            },
+        ),
+    ],
+)
+def test_planted_roots_are_roots(family, root):
+    system = parse(command("generate", family, 12).out)
+    assert len(system.equations) > len(system.variables) == len(root)
+    assert not any(p([root[name] for name in system.variables]) for p in system.equations)

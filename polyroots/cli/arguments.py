@@ -44,7 +44,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     generate = command("generate", "write a system from a published formula or a stated geometry")
     generate.add_argument(
         "family",
-        help="katsura, cyclic, eco, noon, phase or pole, with a size; "
+        help="katsura, cyclic, eco, noon, phase, sensors, quadrics or pole, with a size; "
         "stewart-gough, stewart-gough-legs, arm6r or kinetics",
     )
     generate.add_argument("size", nargs="?", type=int)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -118,3 +120,42 @@ def phase_retrieval(n: int) -> Model:
         " The signal and its negative are roots."
     )
     return Model(description, [f"x{i + 1}" for i in range(n)], equations)
+
+
+def _squared_gap(
+    first: Sequence[Polynomial | int], second: Sequence[Polynomial | int]
+) -> Polynomial:
+    gaps = (Polynomial() + a - b for a, b in zip(first, second))
+    return Polynomial.sum(gap * gap for gap in gaps)
+
+
+def sensor_places(n: int) -> list[tuple[int, int]]:
+    coordinates = [500 + k for k in _integers(-n - 2000, 2 * n, 500)]
+    return list(zip(coordinates[::2], coordinates[1::2]))
+
+
+def sensor_network(n: int) -> Model:
+    x, places = unknowns(2 * n), sensor_places(n)
+    anchors = list(itertools.product((100, 500, 900), repeat=2))
+    nodes = [*zip(zip(x[::2], x[1::2]), places), *zip(anchors, anchors)]
+    reach = math.isqrt(8_000_000 // n)  # a sensor away from the edge then has about 25 neighbours
+    equations = [
+        _squared_gap(own, other) - squared
+        for k, (own, (a, b)) in enumerate(nodes[:n])
+        for other, (c, d) in nodes[k + 1 :]
+        if (squared := (a - c) ** 2 + (b - d) ** 2) <= reach**2
+    ]
+    description = (
+        f"Sensor localization: {n} points of a square of side 1000, from their distances up to"
+        f" {reach} to each other and to 9 anchors."
+    )
+    return Model(description, [f"{axis}{k + 1}" for k in range(n) for axis in "xy"], equations)
+
+
+def surplus_quadrics(n: int) -> Model:
+    count = max(n + 2, n * (n + 2) // 10)  # about where relaxations of order 2 become tight
+    terms = [m for d in (1, 2) for m in itertools.combinations_with_replacement(range(n), d)]
+    weights, hidden = iter(_integers(n + 1000, count * len(terms), 9)), signal(n)
+    forms = [Polynomial.collect(zip(terms, weights)) for _ in range(count)]
+    description = f"{count} dense quadrics in {n} variables, with a planted root."
+    return Model(description, [f"x{i + 1}" for i in range(n)], [p - p(hidden) for p in forms])
