@@ -10,3 +10,8 @@ Matrix = NDArray[Any]
 Indices = NDArray[np.intp]
 
 EPSILON = 2.0**-52
+
+
+def dense(matrix: Any) -> Matrix:
+    """One of SciPy's sparse arrays, or of NumPy's, as NumPy's."""
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()

@@ -15,6 +15,7 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.ranges import derive_ranges
 from polyroots.algebra.real_roots import real_roots
 from polyroots.algebra.scaling import scale_exponents
+from polyroots.database import families
 
 X = sympy.symbols("x y z")
 
@@ -152,3 +153,19 @@ def test_real_root_isolation_agrees_with_arb(seed):
             found = [root.ball(200) for root in real_roots(factor)]
             for ball, root in zip(found, expected, strict=True):
                 assert ball.overlaps(root) and ball.rel_accuracy_bits() >= 198
+
+
+def test_jacobians_of_a_large_sparse_system_are_the_exact_ones():
+    equations = families.sensor_network(120).equations
+    system = FloatSystem(equations, [0] * 240)
+    point = np.random.default_rng(0).integers(0, 1000, 240)
+    found, values = (
+        system.jacobians(point[None, :] * 1.0)[0],
+        system.values(point[None, :] * 1.0)[0],
+    )
+    assert system.is_sparse
+    for row in range(0, len(equations), 50):
+        exact, scale = np.zeros(240), values[row] / equations[row](point.tolist())
+        for variable, partial in equations[row].gradient().items():
+            exact[variable] = partial(point.tolist())
+        assert found[row] == pytest.approx(exact * float(scale))

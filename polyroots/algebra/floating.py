@@ -11,11 +11,12 @@ import numpy as np
 from polyroots.algebra import monomials
 from polyroots.algebra.low_rank import LowRank
 from polyroots.algebra.polynomial import Monomial, Polynomial
-from polyroots.arrays import Indices, Matrix, Vector
+from polyroots.arrays import Indices, Matrix, Vector, dense
 from polyroots.caching import cached_property
 from polyroots.stopping import watch
 
 _SPARSE_FROM = 1_000_000  # entries, of which at most a tenth are not zero
+_LARGE_FROM = 1e8  # products in a Jacobian, if the monomials' derivatives are taken as dense
 _SMALLEST = 1e-150
 
 
@@ -72,6 +73,7 @@ class FloatSystem:
         self.is_faithful = all((np.abs(values) > _SMALLEST).all() for _, values in columns)
         shape = len(support.places), len(equations)
         self.is_sparse = math.prod(shape) > max(_SPARSE_FROM, 10 * self.terms)
+        self.is_large = self.is_sparse or self.variables * math.prod(shape) > _LARGE_FROM
         self.coefficients: Any
         if self.is_sparse:
             from scipy.sparse import csc_array
@@ -90,7 +92,7 @@ class FloatSystem:
         self.work = 3e-5 + 1e-8 * self.factors.size + 2e-10 * size * degree
 
     @cached_property
-    def _sizes(self) -> Any:
+    def sizes(self) -> Any:
         return abs(self.coefficients)
 
     def _gathered(self, points: Matrix) -> Matrix:
@@ -101,27 +103,48 @@ class FloatSystem:
 
     def magnitudes(self, points: Matrix) -> Matrix:
         """The sum of the terms' absolute values."""
-        return np.asarray(self._gathered(np.abs(points)).prod(axis=2) @ self._sizes)
+        return np.asarray(self._gathered(np.abs(points)).prod(axis=2) @ self.sizes)
 
     def jacobians(self, points: Matrix) -> Matrix:
         return self.jacobians_of(self.coefficients, points)
 
     def jacobian_magnitudes(self, points: Matrix) -> Matrix:
-        return self.jacobians_of(self._sizes, np.abs(points))
+        return self.jacobians_of(self.sizes, np.abs(points))
 
     def jacobians_of(self, coefficients: Any, points: Matrix) -> Matrix:
         """Of other polynomials with the same monomials."""
-        factors = self._gathered(points)
-        others = np.ones_like(factors)
-        others[:, :, 1:] = np.cumprod(factors[:, :, :-1], axis=2)
-        others[:, :, :-1] *= np.cumprod(factors[:, :, :0:-1], axis=2)[:, :, ::-1]
-        terms = np.arange(len(self.factors))
+        if self.is_large:
+            shape = len(points), coefficients.shape[1], self.variables
+            each = (self.jacobian_of(coefficients, point) for point in points)
+            return np.reshape([dense(own) for own in each], shape)
+        others, terms = self._cofactors(points), np.arange(len(self.factors))
         derivatives = np.zeros((len(points), self.variables + 1, len(terms)), points.dtype)
-        for position in range(factors.shape[2]):
+        for position in range(others.shape[2]):
             derivatives[:, self.factors[:, position], terms] += others[:, :, position]
         count, height = derivatives.shape[:2]
         flat = derivatives.reshape(count * height, len(terms)) @ coefficients
         return np.asarray(flat).reshape(count, height, flat.shape[1])[:, :-1].transpose(0, 2, 1)
+
+    def jacobian_of(self, coefficients: Any, point: Vector) -> Any:
+        """At one point. It is sparse if the system `is_large` and the coefficients are."""
+        if not self.is_large:
+            return self.jacobians_of(coefficients, point[None, :])[0]
+        from scipy.sparse import csr_array
+
+        terms, positions = np.nonzero(self.factors < self.variables)
+        values = self._cofactors(point[None, :])[0, terms, positions]
+        shape = self.variables, len(self.factors)
+        return (
+            csr_array((values, (self.factors[terms, positions], terms)), shape) @ coefficients
+        ).T
+
+    def _cofactors(self, points: Matrix) -> Matrix:
+        """For each point, monomial and factor, the product of the other factors."""
+        factors = self._gathered(points)
+        others = np.ones_like(factors)
+        others[:, :, 1:] = np.cumprod(factors[:, :, :-1], axis=2)
+        others[:, :, :-1] *= np.cumprod(factors[:, :, :0:-1], axis=2)[:, :, ::-1]
+        return others
 
     def of_degree(self, degree: int) -> tuple[Indices, Indices, Any]:
         """Those equations' numbers, their monomials' places in `monomials`, and coefficients."""

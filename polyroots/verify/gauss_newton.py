@@ -31,10 +31,7 @@ def least_squares(
         points = candidates / system.units
         points = points[np.isfinite(points).all(axis=1)]
         best, stalled = np.full(len(points), np.inf), np.zeros(len(points))
-        running, solving = (
-            np.arange(len(points)),
-            1.5e-10 * len(system.degrees) * system.variables**2,
-        )
+        running, solving = np.arange(len(points)), _solving_work(system)
         for _ in range(_STEPS):
             if not len(running):
                 break
@@ -49,15 +46,29 @@ def least_squares(
         return points * system.units, np.nan_to_num(errors, nan=np.inf)
 
 
+def _is_sparse_and_tall(system: FloatSystem) -> bool:
+    return system.is_sparse and len(system.degrees) > system.variables
+
+
+def _solving_work(system: FloatSystem) -> float:
+    if _is_sparse_and_tall(system):
+        return 3e-7 * system.terms
+    return 1.5e-10 * len(system.degrees) * system.variables**2
+
+
 def _step(system: FloatSystem, points: Matrix) -> tuple[Matrix, Matrix]:
     sizes = np.maximum(np.abs(points), 1.0)
     weights = 1 / system.magnitudes(sizes)
     values = np.nan_to_num(system.values(points) * weights, posinf=0.0, neginf=0.0)
-    jacobians = system.jacobians(points) * weights[:, :, None] * sizes[:, None, :]
-    jacobians = np.nan_to_num(jacobians, posinf=0.0, neginf=0.0)
     norms = np.linalg.norm(values, axis=1)
     damping = np.minimum(1e-2 * norms, 10 * norms**2)  # it must fade fast, for multiple roots
-    moves = _damped_solutions(jacobians, values, damping**2) * sizes
+    if _is_sparse_and_tall(system):
+        each = zip(points, weights, sizes, values, damping**2)
+        moves = np.array([_sparse_solution(system, *own) for own in each]) * sizes
+    else:
+        jacobians = system.jacobians(points) * weights[:, :, None] * sizes[:, None, :]
+        jacobians = np.nan_to_num(jacobians, posinf=0.0, neginf=0.0)
+        moves = _damped_solutions(jacobians, values, damping**2) * sizes
     reached = norms
     for _ in range(_HALVINGS):
         reached = np.linalg.norm(system.values(points - moves) * weights, axis=1)
@@ -77,3 +88,18 @@ def _damped_solutions(jacobians: Matrix, values: Matrix, ridges: Vector) -> Matr
     left, singular, right = np.linalg.svd(jacobians, full_matrices=False)
     gains = singular / (singular**2 + ridges[:, None] + 1e-30)
     return np.asarray(np.einsum("bk,bki->bi", np.einsum("be,bek->bk", values, left) * gains, right))
+
+
+def _sparse_solution(
+    system: FloatSystem, point: Vector, weights: Vector, sizes: Vector, values: Vector, ridge: float
+) -> Vector:
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    jacobian = system.jacobian_of(system.coefficients, point) * weights[:, None] * sizes
+    normal = sparse.csc_array(jacobian.T @ jacobian)
+    ridge += 1e-14 * normal.diagonal().mean() + 1e-30
+    if not (np.isfinite(normal.data).all() and ridge < np.inf):
+        return np.zeros_like(point)
+    normal += ridge * sparse.eye_array(len(point))
+    return np.asarray(splu(normal, "MMD_AT_PLUS_A", 0.0).solve(jacobian.T @ values))

@@ -7,13 +7,16 @@ is regular, and F is one-to-one there. Any Y is sound.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from polyroots.algebra.floating import FloatSystem
-from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.arrays import EPSILON, Matrix, Vector, dense
 
 _LARGEST_POWER, _LARGEST_WEIGHT, _UNDERFLOW = 1e100, 1e40, 1e-150
 _SHRINKINGS, _POWER_STEPS = 30, 10
+_NORMAL_FROM = 300  # variables from which singular values cost too much
 
 
 def is_alone(system: FloatSystem, centre: Vector, radius: float) -> bool:
@@ -41,29 +44,36 @@ def _is_in_range(system: FloatSystem, centre: Vector, radius: float) -> bool:
     return system.is_faithful and 0 < radius <= largest < limit
 
 
+def _left_inverse(jacobian: Any) -> Matrix:
+    if jacobian.shape[1] < _NORMAL_FROM:
+        return np.linalg.pinv(dense(jacobian))
+    normal = dense(jacobian.T @ jacobian)
+    normal[np.diag_indices_from(normal)] += 1e-15 * normal.diagonal().max() + _UNDERFLOW
+    return np.asarray(jacobian @ np.linalg.inv(normal)).T
+
+
 class _Combined:
     """G, for a Y that about inverts the Jacobian at the centre."""
 
     def __init__(self, system: FloatSystem, centre: Vector) -> None:
         self._system, self._sizes = system, np.abs(centre)
-        scales = 1 / (system.jacobian_magnitudes(1 + self._sizes[None, :])[0].sum(axis=1) + 1e-30)
-        inverse = np.linalg.pinv(system.jacobians(centre[None, :])[0] * scales[:, None]) * scales
-        self._inverse: Matrix = np.clip(inverse, -_LARGEST_WEIGHT, _LARGEST_WEIGHT)
-        coefficients = np.asarray(system.coefficients @ self._inverse.T)
-        jacobian = system.jacobians_of(coefficients, centre[None, :])[0]
-        self._defect, self._magnitudes = (
-            np.abs(np.eye(len(centre)) - jacobian),
-            np.abs(coefficients),
-        )
+        spans = system.jacobian_of(system.sizes, 1 + self._sizes).sum(axis=1)
+        scales = 1 / (spans + 1e-30)
+        scaled = system.jacobian_of(system.coefficients, centre) * scales[:, None]
+        inverse = np.clip(_left_inverse(scaled) * scales, -_LARGEST_WEIGHT, _LARGEST_WEIGHT)
+        coefficients = np.asarray(system.coefficients @ inverse.T)
+        self._defect = np.abs(np.eye(len(centre)) - system.jacobian_of(coefficients, centre))
+        self._weights, self._magnitudes = np.abs(inverse), np.abs(coefficients)
+        self._inner = system.jacobian_of(self._magnitudes, self._sizes)
 
     def gain(self, radius: float) -> float:
         """The largest (B·w)/w. A monomial changes most when each factor moves away from zero."""
         system = self._system
-        corners = np.array([self._sizes, np.nextafter(self._sizes + radius, np.inf)])
-        inner, outer = system.jacobians_of(self._magnitudes, corners)
+        corner = np.nextafter(self._sizes + radius, np.inf)
+        growth = np.abs(system.jacobian_of(self._magnitudes, corner) - self._inner)
         roundings = len(system.factors) + len(system.degrees) + 2 * system.factors.shape[1] + 8
-        sizes = np.abs(self._inverse) @ system.jacobian_magnitudes(corners[1:])[0]
-        bound = self._defect + np.abs(outer - inner) + 4 * roundings * EPSILON * sizes + _UNDERFLOW
+        sizes = self._weights @ system.jacobian_of(system.sizes, corner)
+        bound = self._defect + growth + 4 * roundings * EPSILON * sizes + _UNDERFLOW
         weights = np.ones(len(bound))
         for _ in range(_POWER_STEPS):
             weights = bound @ weights
