@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from polyroots.algebra.low_rank import LowRank
@@ -139,6 +139,24 @@ def derive_ranges(
     if state.open_sides and not state.empty:
         state.use_polytope([p for p in nonnegative if p.degree == 1])
     return Ranges(state.low, state.high, ellipsoids, state.empty, state.pinned)
+
+
+def contracted(
+    ranges: Ranges,
+    equations: Sequence[Polynomial],
+    inequalities: Sequence[Polynomial],
+    variable: int,
+    sides: tuple[Side, Side],
+) -> Ranges:
+    """What is left of the ranges once this variable has these sides too."""
+    state = Narrowing(len(ranges.low))
+    for own in (*zip(range(len(ranges.low)), ranges.low, ranges.high), (variable, *sides)):
+        state.narrow(*own)
+    passes = _Passes(state, [*inequalities, *equations, *(-p for p in watch(equations))])
+    for _ in range(_PASSES):
+        if state.empty or not passes.make_one():
+            break
+    return replace(ranges, low=state.low, high=state.high, empty=ranges.empty or state.empty)
 
 
 def _may_be_bounded(quadric: Polynomial, sign: int) -> bool:
