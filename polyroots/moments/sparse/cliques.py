@@ -56,6 +56,11 @@ def clique_tree(
         edges.update(combinations(sorted(coupling), 2))
     if 5 * len(edges) > variables**2:
         return None
+    tree = chordal_cliques(variables, edges)
+    return tree if _SAVING * tree.iteration_work(order) < dense else None
+
+
+def chordal_cliques(variables: int, edges: Collection[tuple[int, int]]) -> CliqueTree:
     import networkx as nx
     from networkx.algorithms.approximation import treewidth_min_degree
 
@@ -73,5 +78,4 @@ def clique_tree(
             place[bag] = len(cliques)
             cliques.append(bag)
             parents.append(parent)
-    tree = CliqueTree([tuple(sorted(clique)) for clique in cliques], parents)
-    return tree if _SAVING * tree.iteration_work(order) < dense else None
+    return CliqueTree([tuple(sorted(clique)) for clique in cliques], parents)
