@@ -1,0 +1,63 @@
+"""Least squares by combinations of a matrix's rows, for many right sides."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from polyroots.arrays import Vector, dense
+from polyroots.control import Control
+from polyroots.sdp.linalg import semidefinite_solver
+
+_RIDGE = 1e-13
+_SPARSE_FROM, _SPARSE_SHARE = 300, 0.1  # rows; of the entries of their Gram matrix
+
+
+class RowSpace:
+    """The a with the least |p − a·rows|² + Σ cost·a². The rows have about unit length, or none."""
+
+    def __init__(self, rows: Any, costs: Vector, control: Control) -> None:
+        self._count, self._used = len(costs), np.flatnonzero(abs(rows).sum(axis=1))
+        if len(self._used) < self._count:
+            rows, costs = rows[self._used], costs[self._used]
+        entries = rows.size  # of a sparse array, those that are stored
+        self._rows = dense(rows) if 5 * entries > math.prod(rows.shape) else rows
+        self._columns = self._rows.T  # which SciPy would make anew for each product
+        count = len(costs)
+        if count >= _SPARSE_FROM and _overlaps(self._rows) < _SPARSE_SHARE * count**2:
+            self._solve, self.work = _sparse_solver(self._rows, costs + _RIDGE)
+            control.spend(20 * self.work)
+        else:
+            control.spend(2e-11 * count**3 + 2e-11 * entries * count)
+            gram = dense(self._rows @ self._columns)
+            gram[np.diag_indices(count)] += costs
+            self._solve, self.work = semidefinite_solver(gram, _RIDGE), 1e-9 * count**2
+        self.work += 1e-9 * self._rows.size
+
+    def fit(self, target: Vector) -> tuple[Vector, Vector]:
+        """The a, and what they leave of p."""
+        amounts = np.zeros(self._count)
+        amounts[self._used] = own = self._solve(self._rows @ target)
+        return amounts, target - self._columns @ own
+
+
+def _overlaps(rows: Any) -> float:
+    """A bound on the entries of their Gram matrix, but for those of the fullest column."""
+    if isinstance(rows, np.ndarray):
+        return math.inf
+    return float((np.sort(np.bincount(rows.nonzero()[1]))[:-1] ** 2).sum())
+
+
+def _sparse_solver(rows: Any, ridges: Vector) -> tuple[Callable[[Vector], Vector], float]:
+    """And the work of one solve. The augmented system stays sparse where a column is full."""
+    columns = rows.shape[1]
+    blocks = [[-sparse.eye_array(columns), rows.T], [rows, sparse.diags_array(ridges)]]
+    system = sparse.block_array(blocks, format="csc")
+    factor = splu(system, "MMD_AT_PLUS_A", 1e-3, options={"SymmetricMode": True})
+    padding = np.zeros(columns)
+    return lambda right: factor.solve(np.concatenate([padding, right]))[columns:], 2e-9 * factor.nnz
