@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, RationalPoint
+from polyroots.algebra.polynomial import Monomial, Polynomial, Rational, RationalPoint, magnitude
 from polyroots.arrays import Indices, Vector
 from polyroots.stopping import check
 
@@ -101,7 +101,7 @@ class LowRank(Polynomial):
         own = sorted(set().union(*(form.variables() for _, form in self.squares)))
         rows = [[form.terms.get((i,), 0) for i in own] for _, form in self.squares]
         largest = 2 * sum(
-            abs(w) * max(map(abs, row)) ** 2 for w, row in zip(weights.values(), rows)
+            magnitude(w) * max(c * c for c in row) for w, row in zip(weights.values(), rows)
         )
         kind: Any = np.int64 if largest < 2**63 else object
         forms = np.array(rows, kind)

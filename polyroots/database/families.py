@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -122,13 +121,6 @@ def phase_retrieval(n: int) -> Model:
     return Model(description, [f"x{i + 1}" for i in range(n)], equations)
 
 
-def _squared_gap(
-    first: Sequence[Polynomial | int], second: Sequence[Polynomial | int]
-) -> Polynomial:
-    gaps = (Polynomial() + a - b for a, b in zip(first, second))
-    return Polynomial.sum(gap * gap for gap in gaps)
-
-
 def sensor_places(n: int) -> list[tuple[int, int]]:
     coordinates = [500 + k for k in _integers(-n - 2000, 2 * n, 500)]
     return list(zip(coordinates[::2], coordinates[1::2]))
@@ -137,14 +129,13 @@ def sensor_places(n: int) -> list[tuple[int, int]]:
 def sensor_network(n: int) -> Model:
     x, places = unknowns(2 * n), sensor_places(n)
     anchors = list(itertools.product((100, 500, 900), repeat=2))
-    nodes = [*zip(zip(x[::2], x[1::2]), places), *zip(anchors, anchors)]
+    points = [*zip(x[::2], x[1::2]), *([*map(Polynomial.constant, own)] for own in anchors)]
     reach = math.isqrt(8_000_000 // n)  # a sensor away from the edge then has about 25 neighbours
-    equations = [
-        _squared_gap(own, other) - squared
-        for k, (own, (a, b)) in enumerate(nodes[:n])
-        for other, (c, d) in nodes[k + 1 :]
-        if (squared := (a - c) ** 2 + (b - d) ** 2) <= reach**2
-    ]
+    nodes, equations = [*zip(points, [*places, *anchors])], []
+    for k, ((u, v), (a, b)) in enumerate(nodes[:n]):
+        for (s, t), (c, d) in nodes[k + 1 :]:
+            if (squared := (a - c) ** 2 + (b - d) ** 2) <= reach**2:
+                equations.append((u - s) ** 2 + (v - t) ** 2 - squared)
     description = (
         f"Sensor localization: {n} points of a square of side 1000, from their distances up to"
         f" {reach} to each other and to 9 anchors."
