@@ -82,20 +82,28 @@ def test_a_twin_root_is_listed_or_nothing_is_proved():
     assert result.completeness == "partial" or len(result) == 2
 
 
+def leaves(record):
+    return [node for node in record["completeness"]["proof"]["tree"] if node and "balls" in node]
+
+
 def drop_root(record):
     del record["roots"][0]
 
 
 def drop_root_and_ball(record):
-    proof, gone = record["completeness"]["proof"], record["roots"].pop(0)
-    proof["balls"] = [ball for ball in proof["balls"] if ball["root"] != gone]
-    if len(proof["balls"]) == 1:
-        proof["balls"][0]["selector"], proof["identities"] = [1.0], proof["identities"][:1]
+    proof = record["completeness"]["proof"]
+    gone = proof["roots"].index(record["roots"].pop(0))
+    del proof["roots"][gone]
+    for leaf in leaves(record):
+        kept = (ball for ball in leaf["balls"] if ball["root"] != gone)
+        leaf["balls"] = [ball | {"root": ball["root"] - (ball["root"] > gone)} for ball in kept]
+        if leaf["order"] == 1 == len(leaf["balls"]):
+            leaf["balls"][0]["selector"], leaf["identities"] = [1.0], leaf["identities"][:1]
 
 
 def one_ball_for_two(record):
     drop_root_and_ball(record)
-    record["completeness"]["proof"]["balls"][0]["radius"] = 100.0
+    leaves(record)[0]["balls"][0]["radius"] = 100.0
 
 
 @pytest.mark.parametrize("change", [drop_root, drop_root_and_ball, one_ball_for_two])

@@ -88,7 +88,10 @@ def _proof(evidence: Evidence | None, solved: SolvedSystem) -> dict[str, Any] | 
         case kinds.BoxCover():
             return {"by": "boxes", "exponents": list(evidence.exponents), "boxes": evidence.boxes}
         case kinds.Deflation():
-            return {"by": "deflation", **_deflation(evidence)}
+            from polyroots.certificates.deflation import write_deflation
+
+            roots = [*map(_root, evidence.held)]
+            return {"by": "deflation", **write_deflation(evidence), "roots": roots}
         case kinds.Parametrization():
             return {"by": "algebra", **write_finite(evidence.solutions)}
         case kinds.ExactExtrema():
@@ -103,32 +106,6 @@ def _proof(evidence: Evidence | None, solved: SolvedSystem) -> dict[str, Any] | 
         case kinds.BlockSolutions():
             return {"by": "blocks", **_blocks(evidence, solved.system)}
     return None
-
-
-def _deflation(evidence: kinds.Deflation) -> dict[str, Any]:
-    cover = evidence.cover
-    identities = [
-        {
-            "multipliers": [q.tolist() for q in own.multipliers],
-            "gram": None if own.gram is None else own.gram[np.tril_indices_from(own.gram)].tolist(),
-        }
-        for own in cover.identities
-    ]
-    balls = zip(
-        evidence.held, cover.centres.tolist(), cover.radii.tolist(), cover.selectors.tolist()
-    )
-    return {
-        "free": list(evidence.subspace.free),
-        "images": [*map(write_polynomial, evidence.subspace.images)],
-        "equations": list(evidence.rows),
-        "exponents": list(evidence.exponents),
-        "order": cover.order,
-        "balls": [
-            {"root": _root(root), "centre": centre, "radius": radius, "selector": selector}
-            for root, centre, radius, selector in balls
-        ],
-        "identities": identities,
-    }
 
 
 def _singular(count: kinds.RootCount) -> dict[str, Any]:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from polyroots.algebra.algebraic import Conjugates, FiniteSet
     from polyroots.algebra.distance import Distance
     from polyroots.algebra.linear import Subspace
+    from polyroots.algebra.regions import Cut
     from polyroots.claims.surveys import EmptySphere, Survey
     from polyroots.verify.block_roots import Block
     from polyroots.verify.covers import Cover
@@ -145,17 +146,29 @@ class BoxCover(OfRoots):
 
 
 @frozen
-class Deflation(OfRoots):
-    """Every real root lies in a ball of the `cover`, and is alone there.
+class Leaf:
+    """Each root that meets the `inequalities` lies in a ball of the `cover`, and is alone there.
 
-    `held` has each ball's root, wanted or not. The cover is of the system's equations `rows`,
-    in the free variables of the `subspace`.
+    `held` numbers each ball's root. The cover's variables are scaled by the `exponents`.
+    """
+
+    inequalities: Sequence[Polynomial]
+    exponents: Sequence[int]
+    cover: Cover
+    held: Sequence[int]
+
+
+@frozen
+class Deflation(OfRoots):
+    """The `tree` is in preorder: a cut is followed by the part below it, and then that above.
+
+    None is a region with empty ranges. `held` has the balls' roots, wanted or not. The covers are
+    of the system's equations `rows`, in the free variables of the `subspace`.
     """
 
     subspace: Subspace
     rows: Sequence[int]
-    exponents: Sequence[int]
-    cover: Cover
+    tree: Sequence[Cut | Leaf | None]
     held: Sequence[Verified]
 
 

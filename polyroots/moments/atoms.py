@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.dense import DensePolynomial
-from polyroots.arrays import Matrix, Vector
+from polyroots.arrays import Indices, Matrix, Vector
 
 _RANK_TOLERANCE = 1e-4  # eigenvalues of M below this fraction of the largest count as zero
 _LEADING_RANKS = 4
@@ -91,3 +92,21 @@ class Moments:
         if (exact := self.extract()) is not None:
             points.insert(0, exact)
         return np.vstack(points)
+
+
+def glued(variables: int, blocks: Sequence[Indices], factors: Sequence[Matrix]) -> Matrix:
+    """The mean of moments of order 1 that come in blocks; or a pair, if they spread far from it.
+
+    Each block begins with the monomial 1, and overlaps those before it.
+    """
+    masses, means, axes = np.zeros((3, variables))
+    for rows, factor in zip(blocks, factors):
+        if factor[0].any():
+            own, mass = rows[1:] - 1, factor[0] @ factor[0]
+            mean, (axis, *_) = Moments(len(own), 1, factor).spread()
+            masses[own] += mass
+            means[own] += mass * mean
+            axes[own] += np.copysign(mass, axis @ axes[own]) * axis
+    mean, axis = np.array([means, axes]) / np.maximum(masses, 1e-300)
+    is_pair = np.linalg.norm(axis) > np.linalg.norm(mean) / 2
+    return np.array([mean + axis, mean - axis] if is_pair else [mean])

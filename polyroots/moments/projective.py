@@ -1,13 +1,15 @@
 """The relaxation with no ball: a root stands for its ray, so the trace can be taken as 1.
 
 v(x) lists the monomials up to the order, with weights that make |v|² = (1 + |x|²)^order. The dual
-points are the G for which vᵀGv is a combination of the equations. Multiples of those of low degree
-are orthogonal to v at each root, and are taken out as a face.
+points are the G and Z for which vᵀGv + Σ g·wᵀZw is a combination of the equations. Here the g ≥ 0
+are inequalities, and each w is the v of a lower order. Multiples of the equations of low degree are
+orthogonal to v at each root, and are taken out as a face.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,16 +17,22 @@ from scipy import sparse
 
 from polyroots.algebra import monomials
 from polyroots.algebra.floating import FloatSystem
-from polyroots.arrays import Indices, Matrix, Vector
+from polyroots.arrays import Indices, Matrix, Vector, dense
+from polyroots.caching import cached_property
 from polyroots.control import Control, memory_share
 from polyroots.frozen import frozen
+from polyroots.moments.gram_blocks import gram_blocks
 from polyroots.sdp.face import Face
-from polyroots.sdp.linalg import eigenvalue_work, semidefinite_solver
+from polyroots.sdp.layout import Block, Layout, span
+from polyroots.sdp.linalg import eigenvalue_work
+from polyroots.sdp.row_space import RowSpace
+from polyroots.verify.positive_forms import Identity
 
-_RIDGE = 1e-13
 _MATRICES = 40  # that a search holds at once
 _MOST_ROWS = 12_000
 _HIGHEST_ORDER, _LARGEST = 12, 5000  # the checker takes no larger matrix
+_LOCALIZING_ROWS = 12  # for each monomial of v
+_LOCALIZING_FLOOR = 0.05  # a Z need only be semidefinite, but the search must end inside that cone
 
 
 @frozen
@@ -42,6 +50,8 @@ def iteration_work(system: FloatSystem, order: int) -> float:
     count, degrees = system.variables, system.degrees.tolist()
     size = monomials.count(count, order)
     rows = sum(monomials.count(count, 2 * order - d) for d in degrees if d > order)
+    if system.is_sparse and order == 1:  # and so is the Gram matrix of the rows
+        rows = min(rows, size)
     kernel = sum(monomials.count(count, order - d) for d in degrees)
     held = 8 * (_MATRICES * size**2 + 3 * kernel * size + rows**2)
     if order > _HIGHEST_ORDER or size > _LARGEST or rows > _MOST_ROWS or held > memory_share():
@@ -49,74 +59,203 @@ def iteration_work(system: FloatSystem, order: int) -> float:
     return eigenvalue_work(size) + 1e-9 * rows**2
 
 
+def affordable(degrees: Sequence[int], count: int, order: int) -> list[int]:
+    """Of inequalities with these degrees, the first few that a relaxation can take."""
+    room, taken = min(_LOCALIZING_ROWS * monomials.count(count, order), _MOST_ROWS), []
+    for number, degree in enumerate(degrees):
+        rows = monomials.count(count, (2 * order - degree) // 2 * 2)
+        if order > 1 and 0 < degree <= 2 * order and rows <= room:
+            room -= rows
+            taken.append(number)
+    return taken
+
+
+def _weights(count: int, order: int) -> Vector:
+    return np.sqrt(monomials.multinomials(count, order))
+
+
+def lifted(points: Matrix, order: int) -> Matrix:
+    """v of that order at each point, as columns."""
+    weights = _weights(points.shape[1], order)
+    columns = [weights * monomials.values(point, order) for point in points]
+    return np.array(columns).reshape(len(points), len(weights)).T
+
+
+class _Coordinates:
+    """Of the polynomials that some blocks make, such that making them is an orthogonal projection.
+
+    A monomial's coordinate is at its entry of `places`, or −1, and is its coefficient over `norms`.
+    """
+
+    def __init__(self, count: int, order: int, blocks: Sequence[Indices]) -> None:
+        table, weights = monomials.products(count, order, order), _weights(count, order)
+        products = np.concatenate([table[np.ix_(rows, rows)].ravel() for rows in blocks])
+        sizes = np.concatenate([np.outer(weights[rows], weights[rows]).ravel() for rows in blocks])
+        squares = np.bincount(products, sizes**2, monomials.count(count, 2 * order))
+        self.places = np.where(squares > 0, np.cumsum(squares > 0) - 1, -1)
+        self.norms, self.length = np.sqrt(squares + (squares == 0)), int(self.places.max()) + 1
+        self.table, self.shares = self.places[products], sizes / self.norms[products]
+
+
 class ProjectiveRelaxation:
-    def __init__(self, system: FloatSystem, order: int, control: Control) -> None:
+    """The blocks of G come first in the `layout`, and then a Z for each of the `inequalities`."""
+
+    def __init__(
+        self,
+        system: FloatSystem,
+        order: int,
+        inequalities: Sequence[FloatSystem],
+        control: Control,
+    ) -> None:
         self.system, self.order, self._control = system, order, control
-        count, degrees = system.variables, np.unique(system.degrees).tolist()
-        self.weights = np.sqrt(monomials.multinomials(count, order))
-        self._table = monomials.products(count, order, order)
-        squares = monomials.multinomials(count, 2 * order)[self._table]
-        self._shares = np.outer(self.weights, self.weights) / np.sqrt(squares)
-        self._low = [self._multiples(d, order) for d in degrees if d <= order]
-        self._high = [self._multiples(d, 2 * order) for d in degrees if d > order]
+        self.inequalities, count = inequalities, system.variables
+        self.weights, degrees = _weights(count, order), np.unique(system.degrees).tolist()
         size = len(self.weights)
-        kernel = sparse.vstack([own.rows for own in self._low]).toarray().T if self._low else None
+        self._low = [
+            self._multiples(system, d, order - d, self.weights, np.arange(size))
+            for d in degrees
+            if d <= order
+        ]
+        kernel = np.vstack([dense(own.rows) for own in self._low]).T if self._low else None
         control.spend(0.0 if kernel is None else 1e-9 * kernel.size * size)
         self.face = Face(size, kernel)
-        self.work = 1e-4 + 2e-8 * size**2
-        if self._high:
-            rows = sparse.vstack([own.rows for own in self._high], format="csr")
-            self._rows = rows.toarray() if 5 * rows.nnz > math.prod(rows.shape) else rows
-            gram = self._rows @ self._rows.T
-            control.spend(2e-11 * gram.shape[0] ** 3 + 2e-11 * rows.nnz * gram.shape[0])
-            dense = gram if isinstance(gram, np.ndarray) else gram.toarray()
-            self._solve = semidefinite_solver(dense, _RIDGE)
-            self.work += 1e-9 * (dense.size + rows.nnz)
+        self.blocks, self.flips = [np.arange(size)], np.zeros((0, count))
+        if not inequalities:
+            self.blocks, self.flips = gram_blocks(system, order)
+        self._lower_orders = [(2 * order - int(g.degrees[0])) // 2 for g in inequalities]
+        self.layout = self._make_layout()
+        main = _Coordinates(count, order, self.blocks)
+        self._high = [
+            self._multiples(system, d, 2 * order - d, main.norms, main.places)
+            for d in degrees
+            if d > order
+        ]
+        self._link(main)
 
-    def _multiples(self, degree: int, total: int) -> _Multiples:
-        count = self.system.variables
-        numbers, places, table = self.system.of_degree(degree)
+    def _make_layout(self) -> Layout:
+        blocks = [Block(rows, span(self.face.kernel[rows])) for rows in self.blocks]
+        start = self.face.size
+        for size in (monomials.count(self.system.variables, k) for k in self._lower_orders):
+            blocks.append(Block(start + np.arange(size), np.zeros((size, 0)), _LOCALIZING_FLOOR))
+            start += size
+        return Layout(blocks)
+
+    def _multiples(
+        self, system: FloatSystem, degree: int, added: int, norms: Vector, places: Indices
+    ) -> _Multiples:
+        """By the monomials up to the degree `added`, in the coordinates `places` and `norms`."""
+        numbers, own, table = system.of_degree(degree)
+        products = monomials.products(system.variables, degree, added)[own]
+        each, length = products.shape[1], int(places.max()) + 1
+        if each == 1 and isinstance(table, np.ndarray) and (places[own] >= 0).all():
+            self._control.spend(1e-8 * table.size)
+            scales = 1 / np.sqrt(norms[own] ** -2 @ table**2)
+            matrix = np.zeros((len(numbers), length))
+            matrix[:, places[own]] = table.T * scales[:, None] / norms[own]
+            return _Multiples(degree, numbers, scales[:, None], matrix)
         terms = sparse.coo_array(table)
-        products = monomials.products(count, degree, total - degree)[places][terms.row]
-        weights, each = np.sqrt(monomials.multinomials(count, total)), products.shape[1]
+        products = products[terms.row]
         self._control.spend(5e-8 * products.size)
-        values = (terms.data[:, None] / weights[products]).ravel()
-        rows = (terms.col[:, None] * each + np.arange(each)).ravel()
+        values = (terms.data[:, None] / norms[products]).ravel()
+        rows, columns = (
+            (terms.col[:, None] * each + np.arange(each)).ravel(),
+            places[products.ravel()],
+        )
         scales = 1 / np.sqrt(np.bincount(rows, values**2))
-        shape = len(scales), len(weights)
-        matrix = sparse.csr_array((values * scales[rows], (rows, products.ravel())), shape)
+        kept = columns >= 0  # a row of another sign class has no entry at all
+        entries = (values * scales[rows])[kept], (rows[kept], columns[kept])
+        matrix = sparse.csr_array(entries, (len(scales), length))
         return _Multiples(degree, numbers, scales.reshape(-1, each), matrix)
 
-    def lifted(self, points: Matrix, order: int) -> Matrix:
-        """v of that order at each point, as columns."""
-        weights = np.sqrt(monomials.multinomials(self.system.variables, order))
-        columns = [weights * monomials.values(point, order) for point in points]
-        return np.array(columns).reshape(len(points), len(weights)).T
+    def _link(self, main: _Coordinates) -> None:
+        """Each wᵀZw has coordinates of its own, which rows for its g take to those of vᵀGv."""
+        count, tables, shares = self.system.variables, [main.table], [main.shares]
+        self._length, end, links = main.length, main.length, []
+        self._link_scales: list[float] = []
+        for g, lower in zip(self.inequalities, self._lower_orders):
+            own = _Coordinates(count, lower, [np.arange(monomials.count(count, lower))])
+            multiples = self._multiples(g, int(g.degrees[0]), 2 * lower, main.norms, main.places)
+            lengths = own.norms / multiples.scales[0]
+            self._link_scales.append(1 / float(lengths.mean()))
+            links.append(multiples.rows * (self._link_scales[-1] * lengths)[:, None])
+            tables.append(end + own.table)
+            shares.append(own.shares)
+            end += own.length
+        self._table, self._shares = np.concatenate(tables), np.concatenate(shares)
+        self._links = sparse.vstack([*map(sparse.csr_array, links)], "csr").T if links else None
+        self._free = sum(own.scales.size for own in self._high)
+        self._link_rows = links
 
-    def _polynomial(self, matrix: Matrix) -> Vector:
-        """vᵀ·matrix·v, in coordinates that make this map an orthogonal projection."""
-        return np.bincount(self._table.ravel(), (matrix * self._shares).ravel())
+    @cached_property
+    def _rows(self) -> RowSpace | None:
+        if not (parts := self.high_rows + self._link_rows):
+            return None
+        is_one = len(parts) == 1  # it may be dense, and large
+        rows = parts[0] if is_one else sparse.vstack([*map(sparse.csr_array, parts)], "csr")
+        return RowSpace(rows, (np.arange(rows.shape[0]) >= self._free) * 1.0, self._control)
 
-    def project(self, matrix: Matrix) -> Matrix:
+    @property
+    def work(self) -> float:
+        """Of one projection."""
+        return 1e-4 + 2e-8 * self.layout.length + (0.0 if self._rows is None else self._rows.work)
+
+    def vectors(self, points: Matrix) -> Matrix:
+        """v and each w, of unit length, at each point."""
+        parts = [lifted(points, order) for order in (self.order, *self._lower_orders)]
+        return np.vstack([own / np.linalg.norm(own, axis=0) for own in parts])
+
+    def polynomial(self, dual: Vector) -> Vector:
+        """vᵀGv + Σ g·wᵀZw."""
+        each = np.bincount(self._table, dual * self._shares)
+        own, squares = each[: self._length], each[self._length :]
+        return own if self._links is None else own + self._links @ squares
+
+    def moment_matrices(self, functionals: Matrix) -> Matrix:
+        """The adjoint of `polynomial`, from each column to a row."""
+        if self._links is not None:
+            functionals = np.vstack([functionals, self._links.T @ functionals])
+        return np.asarray(np.ascontiguousarray(functionals.T)[:, self._table] * self._shares)
+
+    @property
+    def to_polynomial(self) -> Any:
+        """From the blocks of G to vᵀGv, as a sparse matrix."""
+        entries = np.arange(self.layout.starts[len(self.blocks)])
+        return sparse.csr_array((self._shares[entries], (self._table[entries], entries)))
+
+    @property
+    def low_rows(self) -> Any:
+        """The multiples of degree up to the order, which span the kernel."""
+        rows = [np.zeros((0, self.face.size)), *(own.rows for own in self._low)]
+        return sparse.vstack([*map(sparse.csr_array, rows)], "csc")
+
+    @property
+    def high_rows(self) -> list[Any]:
+        return [own.rows for own in self._high]
+
+    def project(self, flat: Vector) -> Vector:
         """The nearest dual point."""
         self._control.spend(self.work)
-        excess = self._polynomial(matrix)
-        if self._high:
-            excess -= self._solve(self._rows @ excess) @ self._rows
-        return np.asarray(matrix - excess[self._table] * self._shares)
+        excess = self.polynomial(flat)
+        if self._rows is not None:
+            amounts, excess = self._rows.fit(excess)
+            excess = np.concatenate([excess, amounts[self._free :]])
+        return np.asarray(flat - excess[self._table] * self._shares)
 
-    def identity(self, dual: Matrix, filling: float) -> tuple[list[Vector], Matrix]:
-        """The q and S with Σ q·h = vᵀSv, where S is `dual` on the face and `filling`·I off it."""
+    def matrix(self, dual: Vector) -> Matrix:
+        """G."""
+        return self.layout.total(dual)[: self.face.size, : self.face.size]
+
+    def identity(self, dual: Vector, filling: float) -> Identity:
+        """Σ q·h − Σ g·|Fᵀm|² = vᵀSv, where S is G on the face and `filling`·I off it."""
         count, kernel, order = self.system.variables, self.face.kernel, self.order
         found: dict[int, Vector] = {}
-        if self._high:
-            polynomial = self._polynomial(dual)
-            amounts = self._solve(self._rows @ polynomial)
-            amounts += self._solve(self._rows @ (polynomial - amounts @ self._rows))
+        if self._high and self._rows is not None:
+            amounts, left = self._rows.fit(self.polynomial(dual))
+            amounts += self._rows.fit(left)[0]
             for own in self._high:
                 part, amounts = np.split(amounts, [own.scales.size])
                 found.update(zip(own.numbers.tolist(), part.reshape(own.scales.shape) * own.scales))
-        across = kernel.T @ dual
+        across = kernel.T @ (gram := self.matrix(dual))
         cofactors = 2 * across - (across @ kernel) @ kernel.T - filling * kernel.T
         plain = self.face.kernel_weights @ cofactors * self.weights
         for own in self._low:
@@ -126,5 +265,15 @@ class ProjectiveRelaxation:
             found.update(
                 zip(own.numbers.tolist(), (-np.bincount(places, p.ravel()) for p in parts))
             )
-        half = kernel @ cofactors / 2
-        return [found[k] for k in range(len(found))], dual - half - half.T
+        if self._low:
+            half = kernel @ cofactors / 2
+            gram = gram - half - half.T
+        return Identity([found[k] for k in range(len(found))], gram, self._factors(dual))
+
+    def _factors(self, dual: Vector) -> list[Matrix]:
+        blocks, factors = self.layout.split(dual)[len(self.blocks) :], []
+        for block, lower, scale in zip(blocks, self._lower_orders, self._link_scales):
+            values, vectors = np.linalg.eigh(block * scale)
+            factor = vectors[:, values > 0] * np.sqrt(values[values > 0])
+            factors.append(factor * _weights(self.system.variables, lower)[:, None])
+        return factors

@@ -13,7 +13,7 @@ from polyroots.algebra import monomials
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import EPSILON, Matrix, Vector
 from polyroots.frozen import frozen
-from polyroots.verify.positive_forms import Form, Identity, is_positive, product_sum
+from polyroots.verify.positive_forms import Form, Identity, is_positive, product_sum, sum_of_squares
 from polyroots.verify.uniqueness import is_alone
 
 LARGEST_EXPONENT = 1022  # of a variable's unit, which is then a normal double
@@ -41,8 +41,10 @@ def selector_degree(order: int, balls: int) -> int:
     return 1 if is_by_pairs(order, balls) else order - 1
 
 
-def holds_every_root(system: FloatSystem, cover: Cover) -> bool:
-    """Whether each real root is in a ball, and the box about each ball has at most one."""
+def holds_every_root(
+    system: FloatSystem, inequalities: Sequence[FloatSystem], cover: Cover
+) -> bool:
+    """Whether each real root that meets them is in a ball, whose box has at most one root."""
     data = (cover.centres, cover.radii, cover.selectors)
     if not all((np.abs(own) < _LARGEST).all() for own in data):
         return False
@@ -54,7 +56,10 @@ def holds_every_root(system: FloatSystem, cover: Cover) -> bool:
         forms = [_ball_form(system.variables, cover)]
     return (
         len(forms) == len(cover.identities)
-        and all(is_positive(system, cover.order, *own) for own in zip(forms, cover.identities))
+        and all(
+            is_positive(system, inequalities, cover.order, *own)
+            for own in zip(forms, cover.identities)
+        )
         and all(is_alone(system, *ball) for ball in zip(cover.centres, cover.radii.tolist()))
     )
 
@@ -78,11 +83,9 @@ def _ball_form(count: int, cover: Cover) -> Form:
     lower, length = cover.order - 1, monomials.count(count, 2 * cover.order)
     if not len(cover.radii):
         return Form(np.zeros(length), np.zeros(length))
-    pairs = monomials.products(count, lower, lower).ravel()
-    squares, sizes = (
-        np.array([np.bincount(pairs, np.outer(p, p).ravel()) for p in own])
-        for own in (cover.selectors, np.abs(cover.selectors))
-    )
+    pairs = monomials.products(count, lower, lower)
+    each = [sum_of_squares(p[:, None], pairs) for p in cover.selectors]
+    squares, sizes = (np.array([own[k] for own in each]) for k in (0, 1))
     distances = (cover.centres**2).sum(axis=1)
     balls = np.column_stack(
         [cover.radii**2 - distances, 2 * cover.centres, -np.ones_like(cover.centres)]
@@ -91,7 +94,7 @@ def _ball_form(count: int, cover: Cover) -> Form:
     reaches[:, 0] = cover.radii**2 + distances
     terms = [*range(count + 1), *monomials.products(count, 1, 1).diagonal()[1:]]
     places = monomials.products(count, 2, 2 * lower)[terms]
-    roundings = count + int(np.bincount(pairs).max()) + 4
+    roundings = count + each[0][2] + 2
     value = product_sum(places, balls.T, squares, reaches.T, roundings, length)
     return Form(
         value.coefficients,

@@ -1,7 +1,8 @@
 """That a polynomial is positive at every real root, in double precision with a priori errors.
 
-Let m list the monomials up to degree k. If f + Σ q·h = mᵀSm + r, and |r| ≤ |m|ᵀE|m| for an E with
-no negative entry, then f > 0 wherever h = 0, provided that λ_min(DSD) > ‖DED‖∞ for a diagonal D.
+Let m list the monomials up to degree k. If f + Σ q·h − Σ g·|Fᵀm|² = mᵀSm + r, and |r| ≤ |m|ᵀE|m|
+for an E with no negative entry, then f > 0 wherever h = 0 and g ≥ 0, provided that
+λ_min(DSD) > ‖DED‖∞ for a diagonal D.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.floating import FloatSystem
-from polyroots.arrays import EPSILON, Matrix, Vector
+from polyroots.arrays import EPSILON, Indices, Matrix, Vector
 from polyroots.frozen import frozen
 
 _UNDERFLOW = 1e-200
@@ -28,10 +29,14 @@ class Form:
 
 @frozen
 class Identity:
-    """The q, one for each equation, and a guess at S. At order 1 the polynomial determines S."""
+    """The q, one for each equation, a guess at S, and the F, one for each inequality.
+
+    At order 1 the polynomial determines S.
+    """
 
     multipliers: Sequence[Vector]
     gram: Matrix | None
+    factors: Sequence[Matrix] = ()
 
 
 def product_sum(
@@ -49,8 +54,36 @@ def product_sum(
     return Form(np.bincount(flat, (left @ right).ravel(), length), depth * EPSILON * total)
 
 
-def is_positive(system: FloatSystem, order: int, form: Form, identity: Identity) -> bool:
-    """Whether the form, of degree 2·`order`, is proved positive at each real root."""
+def sum_of_squares(factor: Matrix, pairs: Indices) -> tuple[Vector, Vector, int]:
+    """|Fᵀm|², the sizes of its coefficients, and its error in roundings of those sizes."""
+    flat = pairs.ravel()
+    value, sizes = (np.bincount(flat, (own @ own.T).ravel()) for own in (factor, np.abs(factor)))
+    return value, sizes, factor.shape[1] + int(np.bincount(flat).max()) + 2
+
+
+def _localized(g: FloatSystem, factor: Matrix, order: int, length: int) -> Form | None:
+    """−g·|Fᵀm|², for the m of the highest degree that the order allows."""
+    count, (degree,) = g.variables, g.degrees.tolist()
+    lower = (2 * order - degree) // 2
+    if not g.is_faithful or degree < 1 or lower < 0 or len(factor) != monomials.count(count, lower):
+        return None
+    value, sizes, roundings = sum_of_squares(factor, monomials.products(count, lower, lower))
+    _, places, table = g.of_degree(degree)
+    products = monomials.products(count, degree, 2 * lower)[places]
+    return Form(
+        product_sum(products, table, -value[None, :], abs(table), 0, length).coefficients,
+        product_sum(products, table, sizes[None, :], abs(table), roundings + 2, length).errors,
+    )
+
+
+def is_positive(
+    system: FloatSystem,
+    inequalities: Sequence[FloatSystem],
+    order: int,
+    form: Form,
+    identity: Identity,
+) -> bool:
+    """Whether the form, of degree 2·`order`, is proved positive at each root that meets them."""
     count, parts = system.variables, [form]
     if not system.is_faithful or not 0 < system.degrees.min() <= system.degrees.max() <= 2 * order:
         return False
@@ -62,6 +95,10 @@ def is_positive(system: FloatSystem, order: int, form: Form, identity: Identity)
             if multipliers.shape != (len(numbers), products.shape[1]):
                 return False
             parts.append(product_sum(products, table, multipliers, abs(table), 2, len(form.errors)))
+        for g, factor in zip(inequalities, identity.factors, strict=True):
+            if (localized := _localized(g, factor, order, len(form.errors))) is None:
+                return False
+            parts.append(localized)
         total = sum(part.coefficients for part in parts)
         errors = sum(p.errors + len(parts) * EPSILON * np.abs(p.coefficients) for p in parts)
         return _has_definite_gram(

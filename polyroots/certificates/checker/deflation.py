@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from polyroots.algebra import monomials
 from polyroots.algebra.floating import FloatSystem
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.regions import Cut, Region
+from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
-from polyroots.certificates.checker.points import Box, Points
+from polyroots.certificates.checker.points import Box, Points, require_apart
 from polyroots.certificates.checker.positivity import read_subspace
 from polyroots.certificates.checker.premises import Premises
 from polyroots.certificates.checker.report import Refuted
 from polyroots.certificates.checker.shown import Shown
-from polyroots.certificates.encoding import read_numbers
+from polyroots.certificates.encoding import read_number, read_numbers, read_polynomial
 from polyroots.verify.covers import (
     LARGEST_EXPONENT,
     Cover,
@@ -28,40 +33,88 @@ _HIGHEST_ORDER, _MOST_MONOMIALS = 20, 5000
 
 
 def replay_deflation(points: Points, proof: Any) -> Shown:
-    system, order = points.system, proof["order"]
-    free, images = read_subspace(Premises(system), proof)
-    count = len(free)
-    if len(proof["exponents"]) != count or not all(
-        type(e) is int and abs(e) <= LARGEST_EXPONENT for e in proof["exponents"]
-    ):
-        raise ValueError("the exponents are not one whole number for each variable")
+    """The leaves fill the space, since each cut puts both its halves on the stack."""
+    system, count = points.system, len(points.system.variables)
+    boxes = [Box(*(read_numbers(r[key], count) for key in ("x", "radius"))) for r in proof["roots"]]
+    roots = [points.root_in(box) if min(box.radii) >= 0 else None for box in boxes]
+    if None in roots:
+        raise Refuted("a ball of the spectral proof is not shown to hold its root")
+    require_apart(boxes, "the spectral proof's roots")
+    leaves, regions = _Leaves(system, proof, boxes), [Region(system)]
+    for node in proof["tree"]:
+        if not regions:
+            raise ValueError("the tree goes on after its last leaf")
+        region = regions.pop()
+        if node is None:
+            if not region.ranges.empty:
+                raise Refuted("a region of the spectral proof is not shown to be empty")
+        elif "variable" in node:
+            variable = _index(node["variable"], count)
+            regions += reversed(region.halves(Cut(variable, read_number(node["at"]))))
+        else:
+            leaves.check(node, region)
+    if regions:
+        raise Refuted("the spectral proof leaves a region open")
+    parts = (len(proof["tree"]) + 1) // 2
+    how = f"spectral certificates on {parts} regions" if parts > 1 else "a spectral certificate"
+    return Shown([root for root in roots if root is not None], how)
+
+
+class _Leaves:
+    """`boxes` each hold a root."""
+
+    def __init__(self, system: System, proof: Any, boxes: Sequence[Box]) -> None:
+        self._free, self._images = read_subspace(Premises(system), proof)
+        self._boxes, self._is_whole = boxes, self._free == [*range(len(self._images))]
+        if system.constants and not self._is_whole:  # cancellation could leave only their errors
+            raise Refuted("the spectral proof eliminates variables beside irrational constants")
+        equations = (system.rational(system.equations[row]) for row in proof["equations"])
+        self._equations = [*map(self._restricted, equations)]
+        self._scaled = lru_cache(8)(partial(FloatSystem, self._equations))
+
+    def _restricted(self, polynomial: Polynomial) -> Polynomial:
+        return (
+            polynomial if self._is_whole else polynomial.substitute(dict(enumerate(self._images)))
+        )
+
+    def check(self, leaf: Any, region: Region) -> None:
+        exponents, count = tuple(leaf["exponents"]), len(self._free)
+        if len(exponents) != count or not all(
+            type(e) is int and abs(e) <= LARGEST_EXPONENT for e in exponents
+        ):
+            raise ValueError("the exponents are not one whole number for each variable")
+        inequalities = [read_polynomial(g, len(self._images)) for g in leaf["inequalities"]]
+        if not all(map(region.implies, inequalities)):
+            raise Refuted("an inequality of the spectral proof does not hold on its region")
+        floats, cover = self._scaled(exponents), _cover(leaf, count)
+        scaled = [FloatSystem([self._restricted(g)], exponents) for g in inequalities]
+        if not holds_every_root(floats, scaled, cover):
+            raise Refuted("the spectral proof does not confine the roots to its balls")
+        for ball, centre, radius in zip(leaf["balls"], cover.centres, cover.radii.tolist()):
+            box = self._boxes[_index(ball["root"], len(self._boxes))]
+            sides = [(box.centre[i], box.radii[i]) for i in self._free]
+            if not lies_in_box(floats, centre, radius, sides):
+                raise Refuted("a ball of the spectral proof is not shown to hold its root")
+
+
+def _index(value: Any, count: int) -> int:
+    if type(value) is not int or not 0 <= value < count:
+        raise ValueError("a variable or a root of the spectral proof does not exist")
+    return value
+
+
+def _cover(leaf: Any, count: int) -> Cover:
+    order, balls = leaf["order"], leaf["balls"]
     if order not in range(1, _HIGHEST_ORDER + 1) or monomials.count(count, order) > _MOST_MONOMIALS:
         raise ValueError("the order is out of range")
-    equations = [system.rational(system.equations[row]) for row in proof["equations"]]
-    if free != [*range(len(images))]:
-        if system.constants:  # terms could cancel, and leave only the constants' errors
-            raise Refuted("the spectral proof eliminates variables beside irrational constants")
-        equations = [p.substitute(dict(enumerate(images))) for p in equations]
-    floats, balls = FloatSystem(equations, proof["exponents"]), proof["balls"]
     width = monomials.count(count, selector_degree(order, len(balls)))
-    cover = Cover(
+    return Cover(
         order,
         _doubles([ball["centre"] for ball in balls]).reshape(len(balls), count),
         _doubles([ball["radius"] for ball in balls]).reshape(len(balls)),
         _doubles([ball["selector"] for ball in balls]).reshape(len(balls), width),
-        [_identity(own, monomials.count(count, order)) for own in proof["identities"]],
+        [_identity(own, monomials.count(count, order)) for own in leaf["identities"]],
     )
-    if not holds_every_root(floats, cover):
-        raise Refuted("the spectral proof does not confine the roots to its balls")
-    roots = []
-    for ball, centre, radius in zip(balls, cover.centres, cover.radii.tolist()):
-        box = Box(*(read_numbers(ball["root"][key], len(images)) for key in ("x", "radius")))
-        sides = [(box.centre[i], box.radii[i]) for i in free]
-        is_inside = min(box.radii) >= 0 and lies_in_box(floats, centre, radius, sides)
-        if not is_inside or (root := points.root_in(box)) is None:
-            raise Refuted("a ball of the spectral proof is not shown to hold its root")
-        roots.append(root)
-    return Shown(roots, f"a spectral certificate of order {order}")
 
 
 def _doubles(values: Any) -> Matrix:
@@ -74,4 +127,7 @@ def _identity(record: Any, size: int) -> Identity:
         gram = np.zeros((size, size))
         gram[np.tril_indices(size)] = _doubles(record["gram"])
         gram += np.tril(gram, -1).T
-    return Identity([_doubles(q) for q in record["multipliers"]], gram)
+    factors = [_doubles(own) for own in record["factors"]]
+    if any(factor.ndim != 2 for factor in factors):
+        raise ValueError("a factor is not a matrix")
+    return Identity([_doubles(q) for q in record["multipliers"]], gram, factors)

@@ -9,7 +9,7 @@ import numpy as np
 from polyroots.algebra import monomials
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
-from polyroots.moments.projective import ProjectiveRelaxation
+from polyroots.moments.projective import ProjectiveRelaxation, lifted
 from polyroots.sdp.linalg import eigenvalue_work, is_definite
 from polyroots.verify.covers import (
     Cover,
@@ -20,22 +20,23 @@ from polyroots.verify.covers import (
 )
 from polyroots.verify.positive_forms import Identity
 
-_INDEPENDENT = 1e-5
+# Of `separation`: the least that a cover could bear, and one that leaves room for rounding errors.
+INDEPENDENT, ROOMY = 1e-5, 2e-2
 _GROWTH, _TRIES = 1.5, 100
 
 
-def can_tell_apart(relaxation: ProjectiveRelaxation, centres: Matrix) -> bool:
-    """Whether the order leaves room for selectors, as it does where the roots' span is flat."""
-    lifted = relaxation.lifted(centres, selector_degree(relaxation.order, len(centres)))
-    if len(centres) > min(len(lifted), relaxation.face.dimension):
-        return False
-    values = np.linalg.svd(lifted / np.linalg.norm(lifted, axis=0), compute_uv=False)
-    return bool((values > _INDEPENDENT).all())
+def separation(centres: Matrix, order: int) -> float:
+    """How well selectors of this order tell the centres apart: a least singular value, up to 1."""
+    vectors = lifted(centres, selector_degree(order, len(centres)))
+    if len(centres) > len(vectors):
+        return 0.0
+    values = np.linalg.svd(vectors / np.linalg.norm(vectors, axis=0), compute_uv=False)
+    return float(values.min(initial=1.0))
 
 
 def covering(
     relaxation: ProjectiveRelaxation,
-    dual: Matrix,
+    dual: Vector,
     balls: tuple[Matrix, Vector],
     misses: Matrix,
     control: Control,
@@ -46,30 +47,35 @@ def covering(
     cover = Cover(order, centres, radii, _selectors(relaxation, centres, radii), ())
     by_pairs = is_by_pairs(order, len(centres))
     targets = [g for g, _ in pair_grams(cover)] if by_pairs else [_ball_gram(cover) / weights]
-    offsets = [0 * dual]
+    offsets, bases = [0 * dual], targets
     if by_pairs or len(misses):
-        lifted = relaxation.lifted(np.vstack([centres, misses]), order)
-        offsets = _offsets(relaxation, lifted, len(centres), targets)
-    filling = float(np.abs(dual).sum(axis=1).mean()) / 4 or 1.0
-    definite, identities = relaxation.identity(dual, filling)[1], []
-    for target, offset in zip(targets, offsets):
-        base = target + relaxation.identity(offset, 0.0)[1]
+        vectors = relaxation.vectors(np.vstack([centres, misses]))
+        offsets = _offsets(relaxation, vectors, len(centres), targets)
+        bases = [t + _gram(relaxation.identity(own, 0.0)) for t, own in zip(targets, offsets)]
+    filling = float(np.abs(relaxation.matrix(dual)).sum(axis=1).mean()) / 4 or 1.0
+    definite, identities = _gram(relaxation.identity(dual, filling)), []
+    for target, offset, base in zip(targets, offsets, bases):
         if (gain := _least_gain(base, definite, control)) is None:
             return None
-        multipliers, gram = relaxation.identity(gain * dual + offset, gain * filling)
-        identities.append(Identity(multipliers, (gram + target) * weights if order > 1 else None))
-    cover = replace(cover, identities=identities)
-    control.spend(len(targets) * (3 * eigenvalue_work(len(dual)) + 3e-8 * relaxation.system.terms))
-    return cover if holds_every_root(relaxation.system, cover) else None
+        own = relaxation.identity(gain * dual + offset, gain * filling)
+        identities.append(replace(own, gram=(_gram(own) + target) * weights if order > 1 else None))
+    cover, system = replace(cover, identities=identities), relaxation.system
+    control.spend(len(targets) * (3 * eigenvalue_work(len(definite)) + 3e-8 * system.terms))
+    return cover if holds_every_root(system, relaxation.inequalities, cover) else None
+
+
+def _gram(identity: Identity) -> Matrix:
+    assert identity.gram is not None
+    return identity.gram
 
 
 def _selectors(relaxation: ProjectiveRelaxation, centres: Matrix, radii: Vector) -> Matrix:
     """The shortest that interpolate. They are scaled to leave each ball the same margin."""
     order, count = relaxation.order, relaxation.system.variables
     degree = selector_degree(order, len(centres))
-    lifted = relaxation.lifted(centres, degree)
-    lengths = np.linalg.norm(lifted, axis=0)
-    selectors = np.linalg.pinv(lifted / lengths) * np.sqrt(monomials.multinomials(count, degree))
+    vectors = lifted(centres, degree)
+    lengths = np.linalg.norm(vectors, axis=0)
+    selectors = np.linalg.pinv(vectors / lengths) * np.sqrt(monomials.multinomials(count, degree))
     if is_by_pairs(order, len(centres)):
         return np.asarray(selectors / lengths[:, None])
     angles = radii / np.sqrt(1 + (centres**2).sum(axis=1))
@@ -93,20 +99,21 @@ def _ball_gram(cover: Cover) -> Matrix:
 
 
 def _offsets(
-    relaxation: ProjectiveRelaxation, lifted: Matrix, roots: int, targets: list[Matrix]
-) -> list[Matrix]:
-    """For each target, the least dual point that makes it diagonal and positive on these vectors.
+    relaxation: ProjectiveRelaxation, vectors: Matrix, roots: int, targets: list[Matrix]
+) -> list[Vector]:
+    """For each target, the least dual point that makes it diagonal and positive on unit `vectors`.
 
     The first are `roots`, at which each dual point is zero.
     """
-    units = (lifted / np.linalg.norm(lifted, axis=0)).T
+    units, spread = vectors.T, relaxation.layout.spread
     places = [(i, j) for j in range(len(units)) for i in range(j + (j >= roots))]
-    pairs = [(np.outer(units[i], units[j]) + np.outer(units[j], units[i])) / 2 for i, j in places]
-    duals = np.array([relaxation.project(pair) for pair in pairs])
-    overlaps, entries = (np.tensordot(pairs, own, ((1, 2), (1, 2))) for own in (duals, targets))
+    pairs = (np.outer(units[i], units[j]) for i, j in places)
+    flats = np.array([spread(pair + pair.T) / 2 for pair in pairs])
+    duals = np.array([relaxation.project(flat) for flat in flats])
+    entries = np.array([[units[i] @ target @ units[j] for target in targets] for i, j in places])
     margins = [float(units[0] @ target @ units[0]) if roots else 1.0 for target in targets]
     wanted = np.outer([i == j for i, j in places], margins) - entries
-    return list(np.tensordot(np.linalg.lstsq(overlaps, wanted)[0].T, duals, 1))
+    return list(np.linalg.lstsq(flats @ duals.T, wanted)[0].T @ duals)
 
 
 def _least_gain(base: Matrix, definite: Matrix, control: Control) -> float | None:

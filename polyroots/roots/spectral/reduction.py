@@ -1,0 +1,48 @@
+"""The system in the variables that its linear equations leave free, as deflation takes it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from polyroots.algebra.floating import FloatSystem
+from polyroots.arrays import Matrix
+from polyroots.roots.findings import Findings
+from polyroots.verify.covers import LARGEST_EXPONENT
+from polyroots.verify.verified import Verified
+
+
+class Reduced:
+    """`rows` number the `equations` in the system. `held` are the roots of the balls so far."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings, presolved = findings, findings.presolved
+        self.subspace, self.free = presolved.subspace, list(presolved.subspace.free)
+        numbers = {id(equation): row for row, equation in enumerate(presolved.system.equations)}
+        restricted = map(self.subspace.restrict, findings.control.watch(presolved.equations, 16))
+        pairs = [(numbers[id(p)], q) for p, q in zip(presolved.given_equations, restricted) if q]
+        self.rows, self.equations = [row for row, _ in pairs], [q for _, q in pairs]
+        self.held: list[Verified] = []
+        self._last: tuple[int, FloatSystem] | None = None
+
+    def scaled(self, shift: int) -> FloatSystem | None:
+        """In the units of presolve, times 2^`shift`. None if those are out of range."""
+        if self._last is None or self._last[0] != shift:
+            self._findings.control.spend(6e-7 * sum(len(p.sketch().terms) for p in self.equations))
+            exponents = [self._findings.presolved.exponents[i] + shift for i in self.free]
+            if max(map(abs, exponents)) > LARGEST_EXPONENT:
+                return None
+            self._last = shift, FloatSystem(self.equations, exponents)
+        return self._last[1] if self._last[1].is_faithful else None
+
+    def points(self, roots: Sequence[Verified], system: FloatSystem) -> Matrix:
+        points = np.array([root.point[self.free] for root in roots])
+        return points.reshape(len(roots), len(self.free)) / system.units
+
+    def hold(self, root: Verified) -> int:
+        """Its number. A root near a cut is held on both sides, and is to be stated once."""
+        same = (k for k, other in enumerate(self.held) if other is root or other.overlaps(root))
+        if (number := next(same, len(self.held))) == len(self.held):
+            self.held.append(root)
+        return number
