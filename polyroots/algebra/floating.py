@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from polyroots.algebra import monomials
+from polyroots.algebra.float_squares import FloatSquares
 from polyroots.algebra.low_rank import LowRank
 from polyroots.algebra.polynomial import Monomial, Polynomial
 from polyroots.arrays import Indices, Matrix, Vector, dense
@@ -90,6 +91,19 @@ class FloatSystem:
         self.factors = np.array(padded, dtype=np.intp).reshape(shape[0], degree)
         size = 10 * self.terms if self.is_sparse else math.prod(shape)
         self.work = 3e-5 + 1e-8 * self.factors.size + 2e-10 * size * degree
+        self.squares = self._as_squares(equations) if self.is_large and self.is_faithful else None
+        if self.squares is not None:
+            self.work = 3e-5 + 1e-8 * self.squares.size
+
+    def _as_squares(self, equations: Sequence[Polynomial]) -> FloatSquares | None:
+        """None unless all are of low rank."""
+        if len(kept := [p for p in equations if isinstance(p, LowRank)]) < len(equations):
+            return None
+        (first, second), count = self.factors.T, self.variables
+        affine, is_affine = np.zeros((count + 1, len(kept))), second == count
+        affine[(first[is_affine] + 1) % (count + 1)] = dense(self.coefficients[is_affine])
+        pure = dense(self.coefficients[(first == second) & ~is_affine])
+        return FloatSquares(kept, self.exponents, pure, affine)
 
     @cached_property
     def sizes(self) -> Any:
@@ -99,13 +113,19 @@ class FloatSystem:
         return np.column_stack([points, np.ones(len(points))])[:, self.factors]
 
     def values(self, points: Matrix) -> Matrix:
+        if self.squares is not None:
+            return self.squares.values(points)
         return np.asarray(self._gathered(points).prod(axis=2) @ self.coefficients)
 
     def magnitudes(self, points: Matrix) -> Matrix:
         """The sum of the terms' absolute values."""
+        if self.squares is not None:
+            return self.squares.magnitudes(points)
         return np.asarray(self._gathered(np.abs(points)).prod(axis=2) @ self.sizes)
 
     def jacobians(self, points: Matrix) -> Matrix:
+        if self.squares is not None:
+            return self.squares.jacobians(points)
         return self.jacobians_of(self.coefficients, points)
 
     def jacobian_magnitudes(self, points: Matrix) -> Matrix:
@@ -149,8 +169,10 @@ class FloatSystem:
     def of_degree(self, degree: int) -> tuple[Indices, Indices, Any]:
         """Those equations' numbers, their monomials' places in `monomials`, and coefficients."""
         numbers = np.flatnonzero(self.degrees == degree)
-        table = self.coefficients[:, numbers]
-        used = np.flatnonzero(abs(table).sum(axis=1))
+        table, used = self.coefficients, np.arange(len(self.factors))
+        if len(numbers) < len(self.degrees):
+            used = np.flatnonzero(abs(table[:, numbers]).sum(axis=1))
+            table = table[:, numbers][used]
         symbols = np.sort((self.factors[used] + 1) % (self.variables + 1), axis=1)
         places = monomials.rank(self.variables, symbols[:, symbols.shape[1] - degree :])
-        return numbers, places, table[used]
+        return numbers, places, table
