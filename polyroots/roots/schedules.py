@@ -42,7 +42,7 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
     if options.method in ("auto", "spectral") and not is_block:
         stages.append(SpectralStage(findings, lambda: homotopy.has_tried_each_path))
     if not is_block and (automatic or (options.method == "spectral" and options.prove)):
-        stages.append(DeflationStage(findings, lambda: homotopy.is_out_of_reach))
+        stages.append(DeflationStage(findings, lambda: homotopy.planned_work))
     if automatic and not is_block:
         stages.append(CurveStage(findings, lambda: homotopy.is_out_of_reach))
     plan.run(stages)

@@ -107,6 +107,13 @@ class HomotopyStage(Resumable):
         return (self.rough_work if self._planned is None else self._planned) > _WITHIN_REACH
 
     @property
+    def planned_work(self) -> float:
+        """Of a first run that is under way; infinite if it is out of reach, and 0 if there is none."""
+        if self.is_out_of_reach:
+            return math.inf
+        return 0.0 if self.has_tried_each_path else self._planned or 0.0
+
+    @property
     def accounted_for_paths(self) -> bool:
         """Whether each path of the last run diverged, or reached an isolated root."""
         run = self.last_run

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from polyroots.caching import cached_property
 from polyroots.roots.findings import Findings
 from polyroots.roots.resumable import Resumable
 from polyroots.roots.stage import Forecast
@@ -14,8 +15,9 @@ _LOADING_WORK = 0.03
 _GUESS = 200  # times the work so far: it may yet show that there is no root
 _GUESS_FOR_SOME = 3  # where some roots, or the nearest, are all that is wanted
 _DEFLATION_FROM_BITS = 12  # log₂ of the total degree; below, a homotopy is quick
-_FIRST_ITERATIONS = 50
-_GUESS_WITH_SURPLUS, _GUESS_WITHOUT = 1, 3000  # surplus equations make low orders tight
+_FIRST_ITERATIONS, _ALL_ITERATIONS = 50, 8000
+_TRIAL_SHARE, _LONGEST_RIVAL = 0.25, 40.0  # a square system with few roots gets this much of a try
+_GUESS_WITHOUT_HOPE = 3000
 
 
 class SpectralStage(Resumable):
@@ -66,13 +68,14 @@ class SpectralStage(Resumable):
 
 
 class DeflationStage(Resumable):
-    """`is_needed`: whether a homotopy is out of reach."""
+    """`homotopy_work`: what all its paths are planned to take; infinite if out of reach."""
 
     name = "spectral"
 
-    def __init__(self, findings: Findings, is_needed: Callable[[], bool]) -> None:
+    def __init__(self, findings: Findings, homotopy_work: Callable[[], float]) -> None:
         super().__init__(findings.control)
-        self._findings, self._presolved, self._is_needed = findings, findings.presolved, is_needed
+        self._findings, self._presolved = findings, findings.presolved
+        self._homotopy_work = homotopy_work
 
     def forecast(self) -> Forecast | None:
         findings, presolved = self._findings, self._presolved
@@ -82,14 +85,26 @@ class DeflationStage(Resumable):
             return Forecast(_LOADING_WORK, trusted=True)
         if presolved.variables == 1 or presolved.total_degree_bits < _DEFLATION_FROM_BITS:
             return None
-        is_tight = 4 * presolved.surplus >= presolved.variables
-        if not (is_tight or findings.options.prove or self._is_needed()):
+        if 4 * presolved.surplus >= presolved.variables:  # then low orders tend to be tight
+            first = self._work(self._lowest_order, _FIRST_ITERATIONS)
+            return Forecast(first + self.spent, 0.0 if self.spent else first)
+        rival = self._homotopy_work()
+        hope = self._work(order := max(self._lowest_order, 2), _ALL_ITERATIONS)
+        has_few = len(findings.roots) < math.comb(presolved.variables + order - 1, order - 1)
+        if has_few and max(hope, self.spent) < _TRIAL_SHARE * min(rival, _LONGEST_RIVAL):
+            return Forecast(hope)
+        if not findings.options.prove and rival < math.inf:
             return None
-        order = (max(p.degree for p in presolved.equations) + 1) // 2
-        size = min(math.comb(presolved.variables + order, order), 10**6)
-        first = _LOADING_WORK + _FIRST_ITERATIONS * 1e-10 * size**3
-        guess = (_GUESS_WITH_SURPLUS if is_tight else _GUESS_WITHOUT) * (first + self.spent)
-        return Forecast(guess, 0.0 if self.spent else first)
+        first = self._work(self._lowest_order, _FIRST_ITERATIONS)
+        return Forecast(_GUESS_WITHOUT_HOPE * (first + self.spent), 0.0 if self.spent else first)
+
+    @cached_property
+    def _lowest_order(self) -> int:
+        return (max(p.degree for p in self._presolved.equations) + 1) // 2
+
+    def _work(self, order: int, iterations: int) -> float:
+        size = min(math.comb(self._presolved.variables + order, order), 10**6)
+        return _LOADING_WORK + iterations * 1e-10 * size**3
 
     def run(self) -> None:
         from polyroots.roots.spectral.deflation import deflate
