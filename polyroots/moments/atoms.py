@@ -95,7 +95,7 @@ class Moments:
 
 
 def glued(variables: int, blocks: Sequence[Indices], factors: Sequence[Matrix]) -> Matrix:
-    """The mean of moments of order 1 that come in blocks; or a pair, if they spread far from it.
+    """The mean and the first axis, as rows, of moments of order 1 that come in blocks.
 
     Each block begins with the monomial 1, and overlaps those before it.
     """
@@ -107,6 +107,4 @@ def glued(variables: int, blocks: Sequence[Indices], factors: Sequence[Matrix]) 
             masses[own] += mass
             means[own] += mass * mean
             axes[own] += np.copysign(mass, axis @ axes[own]) * axis
-    mean, axis = np.array([means, axes]) / np.maximum(masses, 1e-300)
-    is_pair = np.linalg.norm(axis) > np.linalg.norm(mean) / 2
-    return np.array([mean + axis, mean - axis] if is_pair else [mean])
+    return np.asarray(np.array([means, axes]) / np.maximum(masses, 1e-300))

@@ -188,13 +188,26 @@ class LeafSearch:
         blocks, count = self._relaxation.blocks, self.system.variables
         factors = search.weight_factors()[: len(blocks)]
         if self._order == 1:  # each candidate is costly in a large system
-            self._candidates = glued(count, blocks, factors)
+            mean, axis = self._unfolded(glued(count, blocks, factors))
+            is_pair = np.linalg.norm(axis) > np.linalg.norm(mean) / 2
+            self._candidates = np.array([mean + axis, mean - axis] if is_pair else [mean])
         else:
             whole = np.zeros((self._relaxation.face.size, sum(own.shape[1] for own in factors)))
             whole[np.concatenate(blocks)] = block_diag(*factors)
             self.moments = Moments(count, self._order, whole / self._relaxation.weights[:, None])
             self._candidates = self.moments.candidates()
         self._verify(self._candidates)
+
+    def _unfolded(self, spread: Matrix) -> Matrix:
+        """Splitting is slow to move the far parts of a network, and Newton's method folds them.
+
+        So the relaxation is first solved further at rank two, where they can pass each other.
+        """
+        if not self._relaxation.layout.overlaps or self._known:
+            return spread
+        start = (spread * self.system.units).reshape(1, -1)
+        ends = least_squares(self._reduced.at_rank_two, start, self._control)[0]
+        return ends.reshape(spread.shape) / self.system.units if len(ends) else spread
 
     def _verify(self, candidates: Matrix) -> None:
         with np.errstate(over="ignore", invalid="ignore"):

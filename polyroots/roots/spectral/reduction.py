@@ -7,7 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from polyroots.algebra.floating import FloatSystem
+from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import Matrix
+from polyroots.caching import cached_property
 from polyroots.roots.findings import Findings
 from polyroots.verify.covers import LARGEST_EXPONENT
 from polyroots.verify.verified import Verified
@@ -35,6 +37,16 @@ class Reduced:
                 return None
             self._last = shift, FloatSystem(self.equations, exponents)
         return self._last[1] if self._last[1].is_faithful else None
+
+    @cached_property
+    def at_rank_two(self) -> FloatSystem:
+        """The quadrics on the moments of a mean and one axis (Burer and Monteiro 2003)."""
+        count, exponents = len(self.free), self._findings.presolved.exponents
+        equations = [
+            p + Polynomial({(m[0] + count, m[1] + count): c for m, c in p.terms.items() if m[1:]})
+            for p in self._findings.control.watch(self.equations, 64)
+        ]
+        return FloatSystem(equations, 2 * [exponents[i] for i in self.free])
 
     def points(self, roots: Sequence[Verified], system: FloatSystem) -> Matrix:
         points = np.array([root.point[self.free] for root in roots])
