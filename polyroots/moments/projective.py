@@ -9,13 +9,15 @@ orthogonal to v at each root, and are taken out as a face.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
 
 from polyroots.algebra import monomials
+from polyroots.algebra.float_squares import FloatSquares
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import Indices, Matrix, Vector, dense
 from polyroots.caching import cached_property
@@ -192,7 +194,20 @@ class ProjectiveRelaxation:
             return None
         is_one = len(parts) == 1  # it may be dense, and large
         rows = parts[0] if is_one else sparse.vstack([*map(sparse.csr_array, parts)], "csr")
-        return RowSpace(rows, (np.arange(rows.shape[0]) >= self._free) * 1.0, self._control)
+        space = RowSpace(rows, (np.arange(rows.shape[0]) >= self._free) * 1.0, self._control)
+        if is_one and self.order == 1 == len(self.blocks) and (squares := self.system.squares):
+            work = 1e-10 * squares.size * self.face.size + 2e-8 * self.layout.length
+            space.use_products(self._rows_by_forms(squares), work)
+        return space
+
+    def _rows_by_forms(self, squares: FloatSquares) -> LinearOperator:
+        scales, size = self._high[0].scales[:, 0], self.face.size
+        return LinearOperator(
+            (len(scales), self._length),
+            lambda y: scales * squares.expectations(self.moment_matrices(y).reshape(size, size)),
+            lambda amounts: self.polynomial(squares.combination(scales * amounts).ravel()),
+            dtype=float,
+        )
 
     @property
     def work(self) -> float:
@@ -214,7 +229,7 @@ class ProjectiveRelaxation:
         """The adjoint of `polynomial`, from each column to a row."""
         if self._links is not None:
             functionals = np.vstack([functionals, self._links.T @ functionals])
-        return np.asarray(np.ascontiguousarray(functionals.T)[:, self._table] * self._shares)
+        return np.asarray(np.ascontiguousarray(functionals.T)[..., self._table] * self._shares)
 
     @property
     def to_polynomial(self) -> Any:
@@ -240,6 +255,11 @@ class ProjectiveRelaxation:
             amounts, excess = self._rows.fit(excess)
             excess = np.concatenate([excess, amounts[self._free :]])
         return np.asarray(flat - excess[self._table] * self._shares)
+
+    def overlaps_solver(self, flats: Any) -> Callable[[Vector], Vector]:
+        """For the Gram matrix of the projections of sparse columns, each `spread` from a matrix."""
+        assert self._rows is not None and self.order == 1
+        return self._rows.overlaps_solver(self.to_polynomial @ flats)
 
     def matrix(self, dual: Vector) -> Matrix:
         """G."""

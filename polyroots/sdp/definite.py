@@ -10,7 +10,6 @@ G is a sum of blocks, and all this is asked of each.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -18,9 +17,9 @@ import numpy as np
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.sdp.anderson import Anderson
-from polyroots.sdp.clearing import Clearing
+from polyroots.sdp.clearing import Clearing, Subspace
 from polyroots.sdp.definite_cone import DefiniteCone
-from polyroots.sdp.layout import Layout, span
+from polyroots.sdp.layout import span
 from polyroots.sdp.linalg import is_definite
 
 _MEMORY, _SETBACK = 10, 2.0
@@ -52,17 +51,9 @@ class DefiniteSearch(Protocol):
 
 
 class SplittingSearch:
-    """`project` is the orthogonal projector on the subspace, and spends this `work`."""
-
-    def __init__(
-        self,
-        project: Callable[[Vector], Vector],
-        work: float,
-        layout: Layout,
-        control: Control,
-        start: Vector | None = None,
-    ) -> None:
-        self._project, self._work, self._layout, self._control = project, work, layout, control
+    def __init__(self, subspace: Subspace, control: Control, start: Vector | None = None) -> None:
+        self._subspace, self._project, self._control = subspace, subspace.project, control
+        self._layout = layout = subspace.layout
         self._point: Vector = np.zeros(layout.length) if start is None else start
         self.image = self._step = np.zeros(layout.length)
         self._anderson = Anderson(layout.length, _MEMORY)
@@ -70,7 +61,7 @@ class SplittingSearch:
     def deflate(self, vectors: Matrix) -> None:
         """The search goes on from where it is."""
         self._vectors, self._cone = vectors, DefiniteCone(self._layout, vectors)
-        self._clearing = Clearing(self._project, self._layout, self._cone, vectors, self._control)
+        self._clearing = Clearing(self._subspace, self._cone, vectors, self._control)
         self._control.spend(self._cone.work)
         self._start = self._control.work
         self._anderson.reset()
@@ -89,7 +80,7 @@ class SplittingSearch:
     def _iterate(self, iterations: int) -> None:
         """G·Q = 0 is left to the cone until that has cost as much as putting it in the subspace."""
         clearing, spent = self._clearing, self._control.work - self._start
-        if not clearing.is_factored and spent > _RENT * clearing.factoring_work(self._work):
+        if spent > _RENT * clearing.factoring_work:
             clearing.factor()
             self._anderson.reset()
             self._point, self.residual = self.image, math.inf

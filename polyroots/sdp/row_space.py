@@ -14,7 +14,7 @@ from polyroots.arrays import Vector, dense
 from polyroots.control import Control
 from polyroots.sdp.linalg import semidefinite_solver
 
-_RIDGE = 1e-13
+_RIDGE, _LEAST_PIVOT = 1e-13, 1e-3
 _SPARSE_FROM, _SPARSE_SHARE = 300, 0.1  # rows; of the entries of their Gram matrix
 
 
@@ -22,7 +22,7 @@ class RowSpace:
     """The a with the least |p − a·rows|² + Σ cost·a². The rows have about unit length, or none."""
 
     def __init__(self, rows: Any, costs: Vector, control: Control) -> None:
-        self._count, self._used = len(costs), np.flatnonzero(abs(rows).sum(axis=1))
+        self._count, self._used = len(costs), np.flatnonzero((rows != 0).sum(axis=1))
         if len(self._used) < self._count:
             rows, costs = rows[self._used], costs[self._used]
         entries = rows.size  # of a sparse array, those that are stored
@@ -39,6 +39,18 @@ class RowSpace:
             self._solve, self.work = semidefinite_solver(gram, _RIDGE), 1e-9 * count**2
         self.work += 1e-9 * self._rows.size
 
+    def use_products(self, operator: Any, work: float) -> None:
+        """From now on this `LinearOperator`, which is quicker, stands for the rows."""
+        self.work += work - 1e-9 * self._rows.size
+        self._rows, self._columns = operator, operator.T
+
+    def overlaps_solver(self, vectors: Any) -> Callable[[Vector], Vector]:
+        """For the Gram matrix of the sparse columns' projections on the rows. It is never formed."""
+        border = sparse.csr_array(self._rows) @ vectors
+        return _sparse_solver(
+            sparse.csr_array(self._rows), np.full(border.shape[0], _RIDGE), border
+        )[0]
+
     def fit(self, target: Vector) -> tuple[Vector, Vector]:
         """The a, and what they leave of p."""
         amounts = np.zeros(self._count)
@@ -53,11 +65,20 @@ def _overlaps(rows: Any) -> float:
     return float((np.sort(np.bincount(rows.nonzero()[1]))[:-1] ** 2).sum())
 
 
-def _sparse_solver(rows: Any, ridges: Vector) -> tuple[Callable[[Vector], Vector], float]:
-    """And the work of one solve. The augmented system stays sparse where a column is full."""
-    columns = rows.shape[1]
-    blocks = [[-sparse.eye_array(columns), rows.T], [rows, sparse.diags_array(ridges)]]
-    system = sparse.block_array(blocks, format="csc")
-    factor = splu(system, "MMD_AT_PLUS_A", 1e-3, options={"SymmetricMode": True})
-    padding = np.zeros(columns)
-    return lambda right: factor.solve(np.concatenate([padding, right]))[columns:], 2e-9 * factor.nnz
+def _sparse_solver(
+    rows: Any, ridges: Vector, border: Any = None
+) -> tuple[Callable[[Vector], Vector], float]:
+    """For G = rows·rowsᵀ + ridges, or else for borderᵀ·G⁻¹·border; and the work of one solve.
+
+    Either is a Schur complement of an augmented system, which stays sparse where a column is full.
+    """
+    blocks = [[-sparse.eye_array(rows.shape[1]), rows.T], [rows, sparse.diags_array(ridges)]]
+    system, count = sparse.block_array(blocks, format="csc"), len(ridges)
+    if border is not None:
+        count = border.shape[1]
+        border = sparse.vstack([sparse.csr_array((rows.shape[1], count)), border])
+        blocks = [[-system, border], [border.T, _RIDGE * sparse.eye_array(count)]]
+        system = sparse.block_array(blocks, format="csc")
+    factor = splu(system, "MMD_AT_PLUS_A", _LEAST_PIVOT, options={"SymmetricMode": True})
+    padding = np.zeros(system.shape[0] - count)
+    return lambda right: factor.solve(np.concatenate([padding, right]))[-count:], 2e-9 * factor.nnz

@@ -51,7 +51,7 @@ class Solvers:
         first = (
             None if start is None else layout.spread(np.pad(start, (0, layout.size - len(start))))
         )
-        return SplittingSearch(relaxation.project, relaxation.work, layout, control, first)
+        return SplittingSearch(relaxation, control, first)
 
     def _quotient(self, relaxation: ProjectiveRelaxation) -> Quotient | None:
         system, order, layout = relaxation.system, relaxation.order, relaxation.layout
