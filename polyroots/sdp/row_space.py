@@ -45,7 +45,7 @@ class RowSpace:
         self._rows, self._columns = operator, operator.T
 
     def overlaps_solver(self, vectors: Any) -> Callable[[Vector], Vector]:
-        """For the Gram matrix of the sparse columns' projections on the rows. It is never formed."""
+        """For the Gram matrix of the sparse columns' projections on the rows."""
         border = sparse.csr_array(self._rows) @ vectors
         return _sparse_solver(
             sparse.csr_array(self._rows), np.full(border.shape[0], _RIDGE), border

@@ -102,4 +102,5 @@ def _sparse_solution(
     if not (np.isfinite(normal.data).all() and ridge < np.inf):
         return np.zeros_like(point)
     normal += ridge * sparse.eye_array(len(point))
-    return np.asarray(splu(normal, "MMD_AT_PLUS_A", 0.0).solve(jacobian.T @ values))
+    factor = splu(normal, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    return np.asarray(factor.solve(jacobian.T @ values))

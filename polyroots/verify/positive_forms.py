@@ -2,11 +2,12 @@
 
 Let m list the monomials up to degree k. If f + Σ q·h − Σ g·|Fᵀm|² = mᵀSm + r, and |r| ≤ |m|ᵀE|m|
 for an E with no negative entry, then f > 0 wherever h = 0 and g ≥ 0, provided that
-λ_min(DSD) > ‖DED‖∞ for a diagonal D.
+λ_min(DSD) > ‖DED‖₂ for a diagonal D.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ from polyroots.arrays import EPSILON, Indices, Matrix, Vector
 from polyroots.frozen import frozen
 
 _UNDERFLOW = 1e-200
+_POWER_STEPS = 4
 
 
 @frozen
@@ -47,11 +49,14 @@ def product_sum(
     `places` has each product of two monomials. `left` may be sparse. It is right to within
     `roundings` roundings of its `sizes`, and `right` is exact.
     """
-    flat = places.ravel()
-    summands = int(np.max(np.asarray((sizes != 0).sum(axis=1)), initial=0))
-    depth = roundings + summands + np.bincount(flat, minlength=length) + 2
-    total = np.bincount(flat, (sizes @ np.abs(right)).ravel(), length)
-    return Form(np.bincount(flat, (left @ right).ravel(), length), depth * EPSILON * total)
+    # Summed in about √n runs of √n, a term meets far fewer roundings than in one run.
+    flat, width = places.ravel(), math.isqrt(len(right)) + 1
+    runs = (slice(start, start + width) for start in range(0, len(right), width))
+    values = np.asarray(sum(left[:, run] @ right[run] for run in runs))
+    summands = np.minimum(np.asarray((sizes != 0).sum(axis=1)), 2 * width)
+    depths = roundings + summands[:, None] + np.bincount(flat)[places] + 2
+    errors = np.bincount(flat, (depths * EPSILON * (sizes @ np.abs(right))).ravel(), length)
+    return Form(np.bincount(flat, values.ravel(), length), errors)
 
 
 def sum_of_squares(factor: Matrix, pairs: Indices) -> tuple[Vector, Vector, int]:
@@ -118,8 +123,17 @@ def _has_definite_gram(count: int, order: int, form: Form, guess: Matrix | None)
     rest += np.bincount(flat) * EPSILON * np.bincount(flat, np.abs(gram).ravel(), length)
     scales = np.ldexp(1.0, -np.round(np.log2(own) / 2).astype(int))
     scaling = np.outer(scales, scales)
-    loss = (shares * (rest + form.errors + _UNDERFLOW)[table] * scaling).sum(axis=1).max()
-    return _exceeds(gram * scaling, 1.01 * float(loss))
+    loss = _norm_bound(shares * (rest + form.errors + _UNDERFLOW)[table] * scaling)
+    return _exceeds(gram * scaling, 1.01 * loss)
+
+
+def _norm_bound(matrix: Matrix) -> float:
+    """Of a symmetric matrix with no negative entry: the largest (M·w)/w, for any w > 0."""
+    weights = np.ones(len(matrix))
+    for _ in range(_POWER_STEPS):
+        image = matrix @ weights
+        weights = np.sqrt(weights * image / image.max()) + 1e-6
+    return float((matrix @ weights / weights).max())
 
 
 def _exceeds(matrix: Matrix, level: float) -> bool:

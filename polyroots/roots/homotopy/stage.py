@@ -108,7 +108,7 @@ class HomotopyStage(Resumable):
 
     @property
     def planned_work(self) -> float:
-        """Of a first run that is under way; infinite if it is out of reach, and 0 if there is none."""
+        """Of a first run that is under way: infinite if out of reach, and 0 if there is none."""
         if self.is_out_of_reach:
             return math.inf
         return 0.0 if self.has_tried_each_path else self._planned or 0.0
