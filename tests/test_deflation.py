@@ -123,3 +123,16 @@ def test_a_proof_does_not_hold_for_a_system_with_a_twin_root(tmp_path):
     record["system"] = write_system(system_of(with_twin(equations, point)))
     path.write_text(json.dumps(record | {"digest": digest(record)}))
     assert not verify_certificate(path).accepted
+
+
+def test_irrational_roots_of_surplus_equations_are_approximate_and_all_there_are(tmp_path):
+    equations, signal = phases(6)
+    doubled = system_of([p + p.constant_term for p in equations])
+    result = deflated(doubled, certificate=(path := tmp_path / "proof.json"))
+    assert (result.completeness, {root.status for root in result}) == ("proved", {"approximate"})
+    assert np.allclose(np.abs(result.to_numpy()), np.sqrt(2) * np.abs([signal, signal]))
+    record = json.loads(path.read_text())
+    for root in (record["roots"][0], *record["completeness"]["proof"]["roots"]):
+        root["x"][0] = str(Fraction(root["x"][0]) + Fraction(1, 10**7))
+    path.write_text(json.dumps(record | {"digest": digest(record)}))
+    assert not verify_certificate(path).accepted

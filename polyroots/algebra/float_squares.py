@@ -22,11 +22,10 @@ class FloatSquares:
         counts = [len(equation.squares) for equation in equations]
         self._owners = np.repeat(np.arange(len(counts)), counts)
         self._firsts, self._affine = np.cumsum(counts) - counts, affine
-        forms, weights = np.zeros((len(self._owners), len(exponents))), []
-        for equation in equations:
-            for weight, form in equation.squares:
-                forms[len(weights), [i for (i,) in form.terms]] = [*form.terms.values()]
-                weights.append(float(weight / equation.squares[0][0]))
+        forms = np.zeros((len(self._owners), len(exponents)))
+        for row, (_, form) in zip(forms, (own for p in equations for own in p.squares)):
+            row[[i for (i,) in form.terms]] = [*form.terms.values()]
+        weights = [float(w / p.squares[0][0]) for p in equations for w, _ in p.squares]
         mantissas, powers = np.frexp(forms)
         powers = np.where(forms, powers + np.array(exponents), min(exponents))
         tops = np.maximum.reduceat(powers.max(axis=1), self._firsts)[self._owners]

@@ -14,10 +14,13 @@ from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import EPSILON, Matrix, Vector
 from polyroots.frozen import frozen
 from polyroots.verify.positive_forms import Form, Identity, is_positive, product_sum, sum_of_squares
-from polyroots.verify.uniqueness import is_alone
+from polyroots.verify.uniqueness import is_alone, root_reach
+
+Sides = Sequence[tuple[Fraction | float, Fraction | float]]
 
 LARGEST_EXPONENT = 1022  # of a variable's unit, which is then a normal double
 _LARGEST, _SMALLEST_RADIUS = 1e40, 1e-12  # within these, underflow stays negligible
+_APPROXIMATE = 1e-6  # how far, beside 1 + its size, a root may be from an approximate one
 
 
 @frozen
@@ -68,13 +71,28 @@ def lies_in_box(
     system: FloatSystem,
     centre: Vector,
     radius: float,
-    sides: Sequence[tuple[Fraction | float, Fraction | float]],
+    sides: Sides,
 ) -> bool:
     """Whether a box, by its unscaled centres and half-widths, lies in the box about a ball."""
     return all(
         abs(Fraction(x) - Fraction(c) * Fraction(2) ** e) + Fraction(r)
         <= Fraction(radius) * Fraction(2) ** e
         for c, e, (x, r) in zip(centre.tolist(), system.exponents, sides, strict=True)
+    )
+
+
+def confines_to(system: FloatSystem, centre: Vector, radius: float, sides: Sides) -> bool:
+    """Whether these sides are short, and hold the root in the box about a ball, if it has one."""
+    reach, size = root_reach(system, centre, radius), max(abs(Fraction(x)) for x, _ in sides)
+    if reach is None or not np.isfinite(reach).all():
+        return False
+    return all(
+        abs(Fraction(x) - Fraction(c) * Fraction(2) ** e) + Fraction(far) * Fraction(2) ** e
+        <= Fraction(r)
+        <= Fraction(_APPROXIMATE) * (1 + size)
+        for c, far, e, (x, r) in zip(
+            centre.tolist(), reach.tolist(), system.exponents, sides, strict=True
+        )
     )
 
 

@@ -2,7 +2,8 @@
 
 Let G = Y·F be n combinations of the equations. G(x) − G(y) = J̄·(x − y), where J̄ is the mean of G's
 Jacobian between the two points. If |I − J̄| ≤ B on the box, and B·w < w for some w > 0, then each J̄
-is regular, and F is one-to-one there. Any Y is sound.
+is regular, and F is one-to-one there. Any Y is sound. If B·w ≤ γ·w, a root x in the box also has
+|x − c| ≤ w·max(|G(c)|/w)/(1 − γ), for the centre c.
 """
 
 from __future__ import annotations
@@ -37,6 +38,17 @@ def lone_radius(system: FloatSystem, centre: Vector) -> float | None:
     return None
 
 
+def root_reach(system: FloatSystem, centre: Vector, radius: float) -> Vector | None:
+    """How far from the centre a root in the box can be, if there is one, in each coordinate."""
+    if not _is_in_range(system, centre, radius):
+        return None
+    combined = _Combined(system, centre)
+    gain, weights = combined.gain_with_weights(radius)
+    if not gain < 0.999:
+        return None
+    return np.asarray(1.01 * weights * (combined.largest_values() / weights).max() / (1 - gain))
+
+
 def _is_in_range(system: FloatSystem, centre: Vector, radius: float) -> bool:
     """No product is so large that one that has underflowed could grow to matter."""
     largest = float(np.abs(centre).max()) + radius
@@ -56,7 +68,7 @@ class _Combined:
     """G, for a Y that about inverts the Jacobian at the centre."""
 
     def __init__(self, system: FloatSystem, centre: Vector) -> None:
-        self._system, self._sizes = system, np.abs(centre)
+        self._system, self._centre, self._sizes = system, centre, np.abs(centre)
         spans = system.jacobian_of(system.sizes, 1 + self._sizes).sum(axis=1)
         scales = 1 / (spans + 1e-30)
         scaled = system.jacobian_of(system.coefficients, centre) * scales[:, None]
@@ -66,17 +78,33 @@ class _Combined:
         self._weights, self._magnitudes = np.abs(inverse), np.abs(coefficients)
         self._inner = system.jacobian_of(self._magnitudes, self._sizes)
 
+    @property
+    def _roundings(self) -> int:
+        system = self._system
+        return len(system.factors) + len(system.degrees) + 2 * system.factors.shape[1] + 8
+
+    def largest_values(self) -> Vector:
+        """A bound on |G| at the centre."""
+        system = self._system
+        terms = np.append(self._centre, 1.0)[system.factors].prod(axis=1)
+        errors = self._roundings * EPSILON * (np.abs(terms) @ system.sizes)
+        return np.asarray(
+            self._weights @ (np.abs(terms @ system.coefficients) + errors) + _UNDERFLOW
+        )
+
     def gain(self, radius: float) -> float:
-        """The largest (B·w)/w. A monomial changes most when each factor moves away from zero."""
+        return self.gain_with_weights(radius)[0]
+
+    def gain_with_weights(self, radius: float) -> tuple[float, Vector]:
+        """The largest (B·w)/w, and w. A monomial changes most when each factor moves outward."""
         system = self._system
         corner = np.nextafter(self._sizes + radius, np.inf)
         growth = np.abs(system.jacobian_of(self._magnitudes, corner) - self._inner)
-        roundings = len(system.factors) + len(system.degrees) + 2 * system.factors.shape[1] + 8
         sizes = self._weights @ system.jacobian_of(system.sizes, corner)
-        bound = self._defect + growth + 4 * roundings * EPSILON * sizes + _UNDERFLOW
+        bound = self._defect + growth + 4 * self._roundings * EPSILON * sizes + _UNDERFLOW
         weights = np.ones(len(bound))
         for _ in range(_POWER_STEPS):
             weights = bound @ weights
             weights = weights / weights.max() + 1e-3
         gain = 1.001 * float((bound @ weights / weights).max())
-        return gain if gain < np.inf else np.inf
+        return gain if gain < np.inf else np.inf, weights

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from polyroots.algebra import monomials
+from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.floating import FloatSystem
 from polyroots.algebra.polynomial import Polynomial
 from polyroots.algebra.regions import Cut, Region
-from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
-from polyroots.certificates.checker.points import Box, Points, require_apart
+from polyroots.certificates.checker.points import Box, Points, RealPoint, require_apart
 from polyroots.certificates.checker.positivity import read_subspace
 from polyroots.certificates.checker.premises import Premises
 from polyroots.certificates.checker.report import Refuted
 from polyroots.certificates.checker.shown import Shown
 from polyroots.certificates.encoding import read_number, read_numbers, read_polynomial
+from polyroots.precision import working_precision
 from polyroots.verify.covers import (
     LARGEST_EXPONENT,
     Cover,
+    confines_to,
     holds_every_root,
     lies_in_box,
     selector_degree,
 )
 from polyroots.verify.positive_forms import Identity
+from polyroots.verify.zeros import to_balls
 
 _HIGHEST_ORDER, _MOST_MONOMIALS = 20, 5000
 
@@ -35,12 +37,7 @@ _HIGHEST_ORDER, _MOST_MONOMIALS = 20, 5000
 def replay_deflation(points: Points, proof: Any) -> Shown:
     """The leaves fill the space, since each cut puts both its halves on the stack."""
     system, count = points.system, len(points.system.variables)
-    boxes = [Box(*(read_numbers(r[key], count) for key in ("x", "radius"))) for r in proof["roots"]]
-    roots = [points.root_in(box) if min(box.radii) >= 0 else None for box in boxes]
-    if None in roots:
-        raise Refuted("a ball of the spectral proof is not shown to hold its root")
-    require_apart(boxes, "the spectral proof's roots")
-    leaves, regions = _Leaves(system, proof, boxes), [Region(system)]
+    leaves, regions = _Leaves(points, proof), [Region(system)]
     for node in proof["tree"]:
         if not regions:
             raise ValueError("the tree goes on after its last leaf")
@@ -57,20 +54,40 @@ def replay_deflation(points: Points, proof: Any) -> Shown:
         raise Refuted("the spectral proof leaves a region open")
     parts = (len(proof["tree"]) + 1) // 2
     how = f"spectral certificates on {parts} regions" if parts > 1 else "a spectral certificate"
-    return Shown([root for root in roots if root is not None], how)
+    return Shown(leaves.roots, how)
 
 
 class _Leaves:
-    """`boxes` each hold a root."""
+    """Each of the `roots` is in its box. An approximate one stands for a root that may be there."""
 
-    def __init__(self, system: System, proof: Any, boxes: Sequence[Box]) -> None:
+    def __init__(self, points: Points, proof: Any) -> None:
+        system, count = points.system, len(points.system.variables)
         self._free, self._images = read_subspace(Premises(system), proof)
-        self._boxes, self._is_whole = boxes, self._free == [*range(len(self._images))]
+        self._is_whole = self._free == [*range(count)]
         if system.constants and not self._is_whole:  # cancellation could leave only their errors
             raise Refuted("the spectral proof eliminates variables beside irrational constants")
         equations = (system.rational(system.equations[row]) for row in proof["equations"])
         self._equations = [*map(self._restricted, equations)]
         self._scaled = lru_cache(8)(partial(FloatSystem, self._equations))
+        records = proof["roots"]
+        self._boxes = [Box(*(read_numbers(r[k], count) for k in ("x", "radius"))) for r in records]
+        self._is_certified = [record["status"] == "certified" for record in records]
+        self.roots = [self._root(points, *own) for own in zip(self._boxes, self._is_certified)]
+        require_apart(self._boxes, "the spectral proof's roots")
+
+    def _root(self, points: Points, box: Box, is_certified: bool) -> RealPoint:
+        if min(box.radii) < 0:
+            raise Refuted("a box has a negative radius")
+        if is_certified:
+            root = points.root_in(box)
+        else:
+            with working_precision(box.precision):
+                balls = to_balls(box.centre, box.radii)
+                images = BallSystem(self._images, len(self._free))
+                root = points.possible_root(images.values([balls[i] for i in self._free]))
+        if root is None:
+            raise Refuted("a ball of the spectral proof is not shown to hold its root")
+        return root
 
     def _restricted(self, polynomial: Polynomial) -> Polynomial:
         return (
@@ -91,9 +108,9 @@ class _Leaves:
         if not holds_every_root(floats, scaled, cover):
             raise Refuted("the spectral proof does not confine the roots to its balls")
         for ball, centre, radius in zip(leaf["balls"], cover.centres, cover.radii.tolist()):
-            box = self._boxes[_index(ball["root"], len(self._boxes))]
-            sides = [(box.centre[i], box.radii[i]) for i in self._free]
-            if not lies_in_box(floats, centre, radius, sides):
+            box = self._boxes[number := _index(ball["root"], len(self._boxes))]
+            own = floats, centre, radius, [(box.centre[i], box.radii[i]) for i in self._free]
+            if not (lies_in_box(*own) and (self._is_certified[number] or confines_to(*own))):
                 raise Refuted("a ball of the spectral proof is not shown to hold its root")
 
 

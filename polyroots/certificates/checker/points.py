@@ -152,6 +152,10 @@ class Points:
             return RealPoint(balls, False, ())
         return RealPoint(balls, False if self._root(balls).wanted is False else None, ())
 
+    def possible_root(self, balls: Sequence[arb]) -> RealPoint | None:
+        """The balls hold one root at most. None unless surplus equations excuse it from a proof."""
+        return self._classified(balls) if len(self.equations.equations) > len(balls) else None
+
     def exact_root(self, point: Sequence[Fraction]) -> RealPoint | None:
         """None unless the point solves the equations."""
         if self.system.constants or not all_vanish(self.equations.equations, point):

@@ -20,7 +20,6 @@ from polyroots.roots.findings import Findings
 from polyroots.roots.spectral.covering import INDEPENDENT, ROOMY, covering, separation
 from polyroots.roots.spectral.reduction import Reduced
 from polyroots.sdp.definite import DefiniteSearch
-from polyroots.verify.covers import lies_in_box
 from polyroots.verify.gauss_newton import WORTH_VERIFYING, least_squares
 from polyroots.verify.uniqueness import lone_radius
 from polyroots.verify.verified import Verified
@@ -39,7 +38,7 @@ class Outcome(Enum):
 
     LOOSE = auto()  # or the order cannot tell the roots apart
     RESCALE = auto()
-    SINGULAR = auto()  # a root is multiple, or has no proof
+    SINGULAR = auto()  # a root is not shown to be regular
 
 
 class LeafSearch:
@@ -146,7 +145,7 @@ class LeafSearch:
             self._known, self._misses, self.moments = self._roots_within(), self._misses[:0], None
             self._seen = len(self._known)
             self.centres = self._reduced.points(self._known, self.system)
-            if singular := [r for r in self._known if not r.certified or r.multiplicity != 1]:
+            if singular := [r for r in self._known if not self._is_regular(r)]:
                 is_wanted = any(map(self._findings.roots.holds, singular))
                 return Outcome.SINGULAR if is_wanted else Outcome.LOOSE
             shortest, longest = _LENGTHS
@@ -158,6 +157,9 @@ class LeafSearch:
         if len(self._known) == self._relaxation.face.dimension:  # no weight can be off their span
             return self._prove(np.zeros(self._relaxation.layout.length)) or Outcome.LOOSE
         return None
+
+    def _is_regular(self, root: Verified) -> bool:
+        return root.multiplicity == 1 and (root.certified or self._findings.presolved.surplus > 0)
 
     def _can_tell_apart(self, points: Matrix) -> bool:
         fits = len(points) <= self._relaxation.face.dimension
@@ -216,15 +218,14 @@ class LeafSearch:
             self._findings.verify_candidates(points)
 
     def _prove(self, dual: Vector) -> Leaf | None:
-        system, reduced, radii = self.system, self._reduced, []
-        held = [*map(reduced.hold, self._known)]
-        for centre, root in zip(self.centres, (reduced.held[k] for k in held)):
+        system, radii, held = self.system, [], []
+        for centre, root in zip(self.centres, self._known):
             self._control.spend(10 * system.work)
             radius = lone_radius(system, centre)
-            sides = [(root.centre[i], root.radii[i]) for i in reduced.free]
-            if radius is None or not lies_in_box(system, centre, radius, sides):
+            if radius is None or (number := self._reduced.hold(root, system, radius)) is None:
                 return None
             radii.append(radius)
+            held.append(number)
         balls = self.centres, np.array(radii)
         cover = covering(self._relaxation, dual, balls, self._misses, self._control)
         return None if cover is None else Leaf(self._inequalities, system.exponents, cover, held)

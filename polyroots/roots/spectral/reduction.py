@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from polyroots.algebra.polynomial import Polynomial
 from polyroots.arrays import Matrix
 from polyroots.caching import cached_property
 from polyroots.roots.findings import Findings
-from polyroots.verify.covers import LARGEST_EXPONENT
+from polyroots.verify.covers import LARGEST_EXPONENT, confines_to, lies_in_box
+from polyroots.verify.uniqueness import root_reach
 from polyroots.verify.verified import Verified
+
+_SPARE = 4  # another region may bound the same root less well
 
 
 class Reduced:
@@ -52,9 +56,24 @@ class Reduced:
         points = np.array([root.point[self.free] for root in roots])
         return points.reshape(len(roots), len(self.free)) / system.units
 
-    def hold(self, root: Verified) -> int:
-        """Its number. A root near a cut is held on both sides, and is to be stated once."""
-        same = (k for k, other in enumerate(self.held) if other is root or other.overlaps(root))
-        if (number := next(same, len(self.held))) == len(self.held):
-            self.held.append(root)
+    def hold(self, root: Verified, system: FloatSystem, radius: float) -> int | None:
+        """Its number, if it is the root of a ball of this radius. One near a cut has two balls.
+
+        Surplus equations leave an irrational root without proof. It is then held with a box that
+        has the ball's root, if there is one.
+        """
+        centre, same = self.points([root], system)[0], range(len(self.held))
+        number = next((k for k in same if self.held[k].overlaps(root)), len(self.held))
+        if number < len(self.held):
+            root = self.held[number]
+        elif not root.certified and (reach := root_reach(system, centre, radius)) is not None:
+            widths = _SPARE * (reach + np.spacing(np.abs(centre))) * system.units
+            radii = dict(enumerate(root.radii)) | dict(zip(self.free, widths.tolist()))
+            root = replace(root, radii=tuple(radii.values()))
+        sides = [(root.centre[i], root.radii[i]) for i in self.free]
+        if not lies_in_box(system, centre, radius, sides):
+            return None
+        if not root.certified and not confines_to(system, centre, radius, sides):
+            return None
+        self.held[number : number + 1] = [root]
         return number
