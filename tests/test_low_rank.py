@@ -9,10 +9,11 @@ from flint import arb
 from support import parse
 
 from polyroots import ArrayPolynomial, find_real_roots, verify_certificate
+from polyroots.algebra import floating
 from polyroots.algebra.balls import BallSystem
 from polyroots.algebra.floating import FloatSystem
-from polyroots.algebra.low_rank import LowRank
-from polyroots.algebra.polynomial import all_vanish
+from polyroots.algebra.low_rank import LowRank, sum_of_squares
+from polyroots.algebra.polynomial import Polynomial, all_vanish
 from polyroots.certificates.encoding import read_polynomial, write_polynomial
 from polyroots.database import families
 from polyroots.formats.writing import equations_text
@@ -78,3 +79,24 @@ def test_phase_retrieval_is_proved_with_no_expansion(as_arrays, monkeypatch, tmp
         assert not verify_certificate(tmp_path / "proof.json").unchecked
     assert result.completeness == "proved"
     assert sorted(result.to_numpy().tolist()) == sorted([[*signal], [*-signal]])
+
+
+def test_floats_from_the_forms_agree_with_those_from_the_terms(monkeypatch):
+    monkeypatch.setattr(floating, "_LARGE_FROM", 0)
+    random, x = np.random.default_rng(2), families.unknowns(40)
+    forms = [
+        Polynomial.sum(int(c) * own for c, own in zip(row, x))
+        for row in random.integers(1, 9, (3, 40))
+    ]
+    equations = [
+        sum_of_squares([(-3, forms[0] + 1), (Fraction(-1, 7), forms[1])], x[3] + 5),
+        sum_of_squares([(2, forms[2])], Polynomial.constant(-11)),
+    ]
+    exponents, points = random.integers(-3, 4, 40).tolist(), random.normal(size=(2, 40))
+    by_forms, by_terms = (floating.FloatSystem(equations, exponents) for _ in range(2))
+    squares, by_terms.squares = by_forms.squares, None
+    assert by_forms.values(points) == pytest.approx(by_terms.values(points))
+    assert by_forms.jacobians(points) == pytest.approx(by_terms.jacobians(points))
+    lifted, values = np.append(1, points[0]), by_terms.values(points)[0]
+    assert squares.expectations(np.outer(lifted, lifted)) == pytest.approx(values)
+    assert lifted @ squares.combination(np.array([2, 3])) @ lifted == pytest.approx(values @ [2, 3])
