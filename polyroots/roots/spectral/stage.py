@@ -16,7 +16,8 @@ _GUESS = 200  # times the work so far: it may yet show that there is no root
 _GUESS_FOR_SOME = 3  # where some roots, or the nearest, are all that is wanted
 _DEFLATION_FROM_BITS = 12  # log₂ of the total degree; below, a homotopy is quick
 _FIRST_ITERATIONS, _ALL_ITERATIONS = 50, 8000
-_TRIAL_SHARE, _LONGEST_RIVAL = 0.25, 40.0  # a square system with few roots gets this much of a try
+# Beside a homotopy of this much work, a square system with few roots gets a share of that as a try.
+_SHORTEST_RIVAL, _LONGEST_RIVAL, _TRIAL_SHARE = 10.0, 40.0, 0.4
 _GUESS_WITHOUT_HOPE = 3000
 
 
@@ -91,7 +92,8 @@ class DeflationStage(Resumable):
         rival = self._homotopy_work()
         hope = self._work(order := max(self._lowest_order, 2), _ALL_ITERATIONS)
         has_few = len(findings.roots) < math.comb(presolved.variables + order - 1, order - 1)
-        if has_few and max(hope, self.spent) < _TRIAL_SHARE * min(rival, _LONGEST_RIVAL):
+        trial = _TRIAL_SHARE * min(rival, _LONGEST_RIVAL) if rival > _SHORTEST_RIVAL else 0.0
+        if has_few and max(hope, self.spent) < trial:
             return Forecast(hope)
         if not findings.options.prove and rival < math.inf:
             return None
