@@ -28,7 +28,6 @@ from polyroots.sdp.face import Face
 from polyroots.sdp.layout import Block, Layout, span
 from polyroots.sdp.linalg import eigenvalue_work
 from polyroots.sdp.row_space import RowSpace
-from polyroots.verify.positive_forms import Identity
 
 _MATRICES = 40  # that a search holds at once
 _MOST_ROWS = 12_000
@@ -265,8 +264,8 @@ class ProjectiveRelaxation:
         """G."""
         return self.layout.total(dual)[: self.face.size, : self.face.size]
 
-    def identity(self, dual: Vector, filling: float) -> Identity:
-        """Σ q·h − Σ g·|Fᵀm|² = vᵀSv, where S is G on the face and `filling`·I off it."""
+    def identity(self, dual: Vector, filling: float) -> tuple[list[Vector], Matrix]:
+        """The q and S of Σ q·h − Σ g·wᵀZw = vᵀSv: S is G on the face and `filling`·I off it."""
         count, kernel, order = self.system.variables, self.face.kernel, self.order
         found: dict[int, Vector] = {}
         if self._high and self._rows is not None:
@@ -288,9 +287,10 @@ class ProjectiveRelaxation:
         if self._low:
             half = kernel @ cofactors / 2
             gram = gram - half - half.T
-        return Identity([found[k] for k in range(len(found))], gram, self._factors(dual))
+        return [found[k] for k in range(len(found))], gram
 
-    def _factors(self, dual: Vector) -> list[Matrix]:
+    def factors(self, dual: Vector) -> list[Matrix]:
+        """For each Z, the F with wᵀZw = |Fᵀm|² on the plain monomials m."""
         blocks, factors = self.layout.split(dual)[len(self.blocks) :], []
         for block, lower, scale in zip(blocks, self._lower_orders, self._link_scales):
             values, vectors = np.linalg.eigh(block * scale)

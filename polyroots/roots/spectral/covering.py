@@ -51,22 +51,18 @@ def covering(
     if by_pairs or len(misses):
         vectors = relaxation.vectors(np.vstack([centres, misses]))
         offsets = _offsets(relaxation, vectors, len(centres), targets)
-        bases = [t + _gram(relaxation.identity(own, 0.0)) for t, own in zip(targets, offsets)]
+        bases = [t + relaxation.identity(own, 0.0)[1] for t, own in zip(targets, offsets)]
     filling = float(np.abs(relaxation.matrix(dual)).sum(axis=1).mean()) / 4 or 1.0
-    definite, identities = _gram(relaxation.identity(dual, filling)), []
+    definite, identities = relaxation.identity(dual, filling)[1], []
     for target, offset, base in zip(targets, offsets, bases):
         if (gain := _least_gain(base, definite, control)) is None:
             return None
-        own = relaxation.identity(gain * dual + offset, gain * filling)
-        identities.append(replace(own, gram=(_gram(own) + target) * weights if order > 1 else None))
+        multipliers, gram = relaxation.identity(own := gain * dual + offset, gain * filling)
+        guess = (gram + target) * weights if order > 1 else None
+        identities.append(Identity(multipliers, guess, relaxation.factors(own)))
     cover, system = replace(cover, identities=identities), relaxation.system
     control.spend(len(targets) * (3 * eigenvalue_work(len(definite)) + 3e-8 * system.terms))
     return cover if holds_every_root(system, relaxation.inequalities, cover) else None
-
-
-def _gram(identity: Identity) -> Matrix:
-    assert identity.gram is not None
-    return identity.gram
 
 
 def _selectors(relaxation: ProjectiveRelaxation, centres: Matrix, radii: Vector) -> Matrix:
