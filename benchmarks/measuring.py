@@ -7,6 +7,7 @@ import os
 import platform
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -69,6 +70,16 @@ class Process:
 
 def run(command, limit=3600, threads=1):
     return Process(command, threads).finish(limit)
+
+
+def run_apart(command, limit=3600):
+    """A process starts with its parent's peak of memory, so this one gets a small parent."""
+    script = (
+        "import json, sys, measuring as m; print(json.dumps(vars(m.run(*json.load(sys.stdin)))))"
+    )
+    task = json.dumps([[*map(str, command)], limit])
+    own = {"cwd": Path(__file__).parent, "input": task, "text": True}
+    return Finished(**json.loads(subprocess.check_output([sys.executable, "-c", script], **own)))
 
 
 def suite(name):

@@ -15,7 +15,7 @@ SIZED: dict[str, tuple[Callable[[int], Model], int, int]] = {
     "eco": (families.eco, 3, 500),
     "noon": (families.noon, 2, 500),
     "phase": (families.phase_retrieval, 4, 200),
-    "sensors": (families.sensor_network, 10, 2000),
+    "sensors": (families.sensor_network, 3, 2000),
     "quadrics": (families.surplus_quadrics, 2, 40),
     "pole": (families.pole_placement, 2, 40),
 }
