@@ -74,9 +74,7 @@ def run(command, limit=3600, threads=1):
 
 def run_apart(command, limit=3600):
     """A process starts with its parent's peak of memory, so this one gets a small parent."""
-    script = (
-        "import json, sys, measuring as m; print(json.dumps(vars(m.run(*json.load(sys.stdin)))))"
-    )
+    script = "from measuring import *; print(json.dumps(vars(run(*json.load(sys.stdin)))))"
     task = json.dumps([[*map(str, command)], limit])
     own = {"cwd": Path(__file__).parent, "input": task, "text": True}
     return Finished(**json.loads(subprocess.check_output([sys.executable, "-c", script], **own)))

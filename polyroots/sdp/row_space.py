@@ -25,8 +25,8 @@ class RowSpace:
         self._count, self._used = len(costs), np.flatnonzero((rows != 0).sum(axis=1))
         if len(self._used) < self._count:
             rows, costs = rows[self._used], costs[self._used]
-        entries = rows.size  # of a sparse array, those that are stored
-        self._rows = dense(rows) if 5 * entries > math.prod(rows.shape) else rows
+        entries = np.count_nonzero(rows) if isinstance(rows, np.ndarray) else rows.nnz
+        self._rows = dense(rows) if 5 * entries > math.prod(rows.shape) else sparse.csr_array(rows)
         self._columns = self._rows.T  # which SciPy would make anew for each product
         count = len(costs)
         if count >= _SPARSE_FROM and _overlaps(self._rows) < _SPARSE_SHARE * count**2:
