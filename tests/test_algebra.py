@@ -169,3 +169,12 @@ def test_jacobians_of_a_large_sparse_system_are_the_exact_ones():
         for variable, partial in equations[row].gradient().items():
             exact[variable] = partial(point.tolist())
         assert found[row] == pytest.approx(exact * float(scale))
+
+
+@pytest.mark.parametrize("model", [families.sensor_network(120), families.phase_retrieval(20)])
+def test_a_shifted_system_is_the_one_made_at_that_scale(model):
+    exponents = [k % 5 for k in range(len(model.names))]
+    shifted = FloatSystem(model.equations, exponents).shifted(7)
+    made = FloatSystem(model.equations, [e + 7 for e in exponents])
+    assert not abs(shifted.coefficients - made.coefficients).sum()
+    assert (shifted.units == made.units).all()

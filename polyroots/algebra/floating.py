@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,12 @@ from polyroots.stopping import watch
 
 _SPARSE_FROM = 1_000_000  # entries, of which at most a tenth are not zero
 _LARGE_FROM = 1e8  # products in a Jacobian, if the monomials' derivatives are taken as dense
-_SMALLEST = 1e-150
+_SMALLEST, _LARGEST_GAIN = 1e-150, 400  # the second in bits, so that no product underflows
+
+
+def _levelling(largest: Any) -> Any:
+    """The power of 2 that takes it to between 1 and 2. It rounds nothing."""
+    return np.ldexp(2.0, -np.frexp(largest)[1])
 
 
 class _Support:
@@ -70,6 +76,8 @@ class FloatSystem:
         self.degrees = np.array([equation.degree for equation in equations], int)
         support = _Support(exponents)
         columns = [support.rounded(equation) for equation in watch(equations, 16)]
+        for _, values in columns:
+            values *= _levelling(np.abs(values).max(initial=0.0))
         self.terms = sum(len(values) for _, values in columns)
         self.is_faithful = all((np.abs(values) > _SMALLEST).all() for _, values in columns)
         shape = len(support.places), len(equations)
@@ -91,13 +99,30 @@ class FloatSystem:
         self.factors = np.array(padded, dtype=np.intp).reshape(shape[0], degree)
         size = 10 * self.terms if self.is_sparse else math.prod(shape)
         self.work = 3e-5 + 1e-8 * self.factors.size + 2e-10 * size * degree
-        self.squares = self._as_squares(equations) if self.is_large and self.is_faithful else None
+        self._low_rank = [p for p in equations if isinstance(p, LowRank)]
+        self.squares = self._as_squares()
         if self.squares is not None:
             self.work = 3e-5 + 1e-8 * self.squares.size
 
-    def _as_squares(self, equations: Sequence[Polynomial]) -> FloatSquares | None:
-        """None unless all are of low rank."""
-        if len(kept := [p for p in equations if isinstance(p, LowRank)]) < len(equations):
+    def shifted(self, shift: int) -> FloatSystem | None:
+        """As if made with each exponent so much larger. None unless both are faithful."""
+        if not self.is_faithful or abs(shift) * self.factors.shape[1] > _LARGEST_GAIN:
+            return None
+        other = copy(self)
+        vars(other).pop("sizes", None)
+        other.exponents, other.units = [e + shift for e in self.exponents], self.units * 2.0**shift
+        table = self.coefficients * 2.0 ** (shift * (self.factors < self.variables).sum(1))[:, None]
+        table = table * _levelling(dense(abs(table).max(axis=0)).ravel())
+        other.coefficients = table.tocsr() if self.is_sparse else table
+        if (abs(other.coefficients) > _SMALLEST).sum() < self.terms:
+            return None
+        other.squares = other._as_squares()
+        return other
+
+    def _as_squares(self) -> FloatSquares | None:
+        """None unless the system is large, and all its equations are of low rank."""
+        kept = self._low_rank
+        if not (self.is_large and self.is_faithful and len(kept) == len(self.degrees)):
             return None
         (first, second), count = self.factors.T, self.variables
         affine, is_affine = np.zeros((count + 1, len(kept))), second == count

@@ -15,7 +15,7 @@ from polyroots.roots.findings import Findings
 from polyroots.roots.spectral.branching import choose_cut, inequalities
 from polyroots.roots.spectral.covering import ROOMY, separation
 from polyroots.roots.spectral.leaf_search import LeafSearch, Outcome
-from polyroots.roots.spectral.reduction import Reduced
+from polyroots.roots.spectral.reduction import Reduced, length
 from polyroots.roots.spectral.solvers import Solvers
 from polyroots.sdp.linalg import threads_for
 
@@ -59,7 +59,7 @@ class _Tree:
         self._findings, self._control, self._reduced = findings, findings.control, reduced
         self._whole = Region(findings.presolved.in_region)
         self._lowest_order = order = (max(p.degree for p in reduced.equations) + 1) // 2
-        self._open = deque([_Node((), self._whole, order, round(math.log2(len(reduced.free)) / 2))])
+        self._open = deque([_Node((), self._whole, order, reduced.typical_shift())])
         self._solvers = Solvers(self._control)
         self._done: dict[Path, Cut | Leaf | None] = {}
 
@@ -97,7 +97,7 @@ class _Tree:
             self._control.tell("step", f"{where}: no weight off {len(outcome.held)} known roots")
             self._done[node.path] = outcome
         elif outcome is Outcome.RESCALE:
-            shift = node.shift + math.floor(math.log2(search.length))
+            shift = node.shift + math.floor(math.log2(length(search.centres)))
             self._open.appendleft(replace(node, shift=shift, start=None))
         elif outcome is Outcome.SINGULAR:
             return _SINGULAR

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
@@ -18,7 +17,7 @@ from polyroots.moments.atoms import Moments, glued
 from polyroots.moments.projective import ProjectiveRelaxation, affordable
 from polyroots.roots.findings import Findings
 from polyroots.roots.spectral.covering import INDEPENDENT, ROOMY, covering, separation
-from polyroots.roots.spectral.reduction import Reduced
+from polyroots.roots.spectral.reduction import Reduced, length
 from polyroots.sdp.definite import DefiniteSearch
 from polyroots.verify.gauss_newton import WORTH_VERIFYING, least_squares
 from polyroots.verify.uniqueness import lone_radius
@@ -76,13 +75,6 @@ class LeafSearch:
     @property
     def dual(self) -> Matrix | None:
         return None if self._search is None else self._relaxation.matrix(self._search.image)
-
-    @property
-    def length(self) -> float:
-        """The root mean square of the centres' lengths; 1 if there is none but the origin."""
-        return (
-            min(math.hypot(*self.centres.ravel()) / math.sqrt(len(self.centres) or 1), 1e30) or 1.0
-        )
 
     @property
     def is_at_infinity(self) -> bool:
@@ -149,7 +141,7 @@ class LeafSearch:
                 is_wanted = any(map(self._findings.roots.holds, singular))
                 return Outcome.SINGULAR if is_wanted else Outcome.LOOSE
             shortest, longest = _LENGTHS
-            if not shortest < self.length < longest:
+            if not shortest < length(self.centres) < longest:
                 return Outcome.RESCALE
             if not self._can_tell_apart(self.centres):
                 return Outcome.LOOSE

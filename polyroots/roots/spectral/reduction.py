@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -19,6 +20,11 @@ from polyroots.verify.verified import Verified
 _SPARE = 4  # another region may bound the same root less well
 
 
+def length(points: Matrix) -> float:
+    """The root mean square of their lengths; 1 if there is none but the origin."""
+    return min(math.hypot(*points.ravel()) / math.sqrt(len(points) or 1), 1e30) or 1.0
+
+
 class Reduced:
     """`rows` number the `equations` in the system. `held` are the roots of the balls so far."""
 
@@ -30,17 +36,31 @@ class Reduced:
         pairs = [(numbers[id(p)], q) for p, q in zip(presolved.given_equations, restricted) if q]
         self.rows, self.equations = [row for row, _ in pairs], [q for _, q in pairs]
         self.held: list[Verified] = []
-        self._last: tuple[int, FloatSystem] | None = None
+        self._last: tuple[int, FloatSystem | None] | None = None
 
     def scaled(self, shift: int) -> FloatSystem | None:
         """In the units of presolve, times 2^`shift`. None if those are out of range."""
         if self._last is None or self._last[0] != shift:
-            self._findings.control.spend(6e-7 * sum(len(p.sketch().terms) for p in self.equations))
-            exponents = [self._findings.presolved.exponents[i] + shift for i in self.free]
-            if max(map(abs, exponents)) > LARGEST_EXPONENT:
+            if max(abs(e + shift) for e in self.floats.exponents) > LARGEST_EXPONENT:
                 return None
-            self._last = shift, FloatSystem(self.equations, exponents)
-        return self._last[1] if self._last[1].is_faithful else None
+            self._findings.control.spend(2e-8 * self.floats.terms)
+            self._last = shift, self.floats.shifted(shift)
+        return self._last[1]
+
+    @cached_property
+    def floats(self) -> FloatSystem:
+        findings, presolved = self._findings, self._findings.presolved
+        if len(self.free) == presolved.variables and len(self.rows) == len(presolved.equations):
+            return findings.verifier.floats
+        findings.control.spend(6e-7 * sum(len(p.sketch().terms) for p in self.equations))
+        return FloatSystem(self.equations, [presolved.exponents[i] for i in self.free])
+
+    def typical_shift(self) -> int:
+        """It makes a root about 1 long: as those known are, or else one of unit coordinates."""
+        points = self.points([*self._findings.roots], self.floats)
+        return math.floor(
+            math.log2(length(points) if points.any() else math.sqrt(2 * len(self.free)))
+        )
 
     @cached_property
     def at_rank_two(self) -> FloatSystem:
