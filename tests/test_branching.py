@@ -87,6 +87,16 @@ def test_a_tree_that_leaves_out_a_region_is_refuted(record, change, tmp_path):
     assert not verify_certificate(path).accepted
 
 
+@pytest.mark.parametrize(
+    ("equations", "xs", "ys"),
+    [(["(x - 1)*(x - 10^9) = 0", "y^2 = 4"], (1, 1e9), (-2, 2))],
+)
+def test_the_search_ends_where_no_region_can_be_proved(equations, xs, ys):
+    result = deflated(equations, time_limit=20)
+    assert result.completeness == "proved" or "relaxation" in result.reason
+    assert_roots(result, [*itertools.product(xs, ys)])
+
+
 def test_points_at_infinity_are_named_as_the_obstacle():
     result = deflated(AT_INFINITY)
     assert result.completeness == "partial"

@@ -62,6 +62,7 @@ class _Tree:
         self._open = deque([_Node((), self._whole, order, reduced.typical_shift())])
         self._solvers = Solvers(self._control)
         self._done: dict[Path, Cut | Leaf | None] = {}
+        self._rescaled: set[tuple[Path, int, int, int]] = set()
 
     def search(self) -> Deflation | Obstacle:
         reduced = self._reduced
@@ -96,7 +97,7 @@ class _Tree:
         if isinstance(outcome, Leaf):
             self._control.tell("step", f"{where}: no weight off {len(outcome.held)} known roots")
             self._done[node.path] = outcome
-        elif outcome is Outcome.RESCALE:
+        elif outcome is Outcome.RESCALE and self._may_rescale(node, search):
             shift = node.shift + math.floor(math.log2(length(search.centres)))
             self._open.appendleft(replace(node, shift=shift, start=None))
         elif outcome is Outcome.SINGULAR:
@@ -105,6 +106,13 @@ class _Tree:
             self._control.tell("step", f"{where}: not tight on {len(search.centres)} real roots")
             return self._refine(node, search)
         return None
+
+    def _may_rescale(self, node: _Node, search: LeafSearch) -> bool:
+        """Once only. A far side counts at one scale and not at another, and with it a far root."""
+        state = node.path, node.order, node.shift, len(search.centres)
+        is_new = state not in self._rescaled
+        self._rescaled.add(state)
+        return is_new
 
     def _refine(self, node: _Node, search: LeafSearch) -> str | None:
         raising, cutting = self._forecasts(node, search)
