@@ -89,7 +89,10 @@ def test_a_tree_that_leaves_out_a_region_is_refuted(record, change, tmp_path):
 
 @pytest.mark.parametrize(
     ("equations", "xs", "ys"),
-    [(["(x - 1)*(x - 10^9) = 0", "y^2 = 4"], (1, 1e9), (-2, 2))],
+    [
+        (["(x - 1)*(x - 10^9) = 0", "y^2 = 4"], (1, 1e9), (-2, 2)),
+        (["(x - 100)*(x - 101) = 0", "(y - 50)*(y - 51) = 0"], (100, 101), (50, 51)),
+    ],
 )
 def test_the_search_ends_where_no_region_can_be_proved(equations, xs, ys):
     result = deflated(equations, time_limit=20)

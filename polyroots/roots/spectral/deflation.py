@@ -21,7 +21,7 @@ from polyroots.sdp.linalg import threads_for
 
 # The relaxations that a cut is expected to lead to. Before the first, nothing shows that cuts help.
 _AFTER_FIRST_CUT, _AFTER_CUT = 32, 4
-_DEEPEST, _MOST_STALLED = 60, 12
+_BROAD_DEPTH, _DEEPEST, _MOST_STALLED = 6, 60, 12
 
 _SINGULAR = "a root is not shown to be regular"
 _LOOSE = "no relaxation within reach is tight"
@@ -53,7 +53,10 @@ def deflate(findings: Findings) -> None:
 
 
 class _Tree:
-    """Breadth first, since a short run should have looked for roots everywhere."""
+    """Breadth first at the top, since a short run should have looked for roots everywhere.
+
+    Below it is depth first: one region with no proof ends the search, and regions double.
+    """
 
     def __init__(self, findings: Findings, reduced: Reduced) -> None:
         self._findings, self._control, self._reduced = findings, findings.control, reduced
@@ -150,8 +153,14 @@ class _Tree:
         child = replace(node, roots=len(search.centres), stalled=stalled, start=search.dual)
         if self._is_too_high(node.order, search):
             child = replace(child, order=node.order - 1, start=None)
-        for is_above, half in zip((False, True), node.region.halves(cut)):
-            self._open.append(replace(child, path=(*node.path, is_above), region=half))
+        children = [
+            replace(child, path=(*node.path, is_above), region=half)
+            for is_above, half in zip((False, True), node.region.halves(cut))
+        ]
+        if len(node.path) < _BROAD_DEPTH:
+            self._open.extend(children)
+        else:
+            self._open.extendleft(reversed(children))
 
     def _is_too_high(self, order: int, search: LeafSearch) -> bool:
         """If roots and not looseness call for a cut, more parts at a lower order may cost less."""
