@@ -172,6 +172,17 @@ def test_monodromy_keeps_a_root_at_which_all_shared_terms_nearly_vanish(
     shared = ["x", "x*y", "x*z", "y^2 - y", "y*z - y^2*z^2", f"y^3 - (1 + {small})*y*z^2"]
     if not cylinder:
         shared[3:] = ["y - 1", "z - y^2", f"y^3 + 2*z^3 - (3 + {small})*y*z"]
+    assert_keeps_root_of_shared_terms(shared, cylinder)
+
+
+@pytest.mark.parametrize("small", ["10^-25", "10^-40"])
+def test_monodromy_keeps_a_root_at_which_a_shared_term_is_a_small_power(small, monkeypatch):
+    monkeypatch.setattr(traces, "_CANCELLING_WORK", 0)
+    shared = ["x", "x*y", "x*z", f"y*(y - 1 - {small})", "y*z*(z - y)", "y^3*(z - 1)^5"]
+    assert_keeps_root_of_shared_terms(shared, True)
+
+
+def assert_keeps_root_of_shared_terms(shared, cylinder):
     rows = [[3, -5, 7, 2, -9, 4], [8, 3, -2, 5, 4, -7], [-4, 9, 5, 7, 3, 6]]
     text = ", ".join(" + ".join(f"({c})*({q})" for c, q in zip(row, shared)) for row in rows)
     target, control = compiled(parse(text)), Control()

@@ -77,7 +77,8 @@ def sensitivity(equations: Sequence[Polynomial], has_base_locus: bool) -> tuple[
     Long binary fractions may stand for irrational constants, and then limit them.
 
     If 1 is no q, as with a base locus, a root of any size hides where all q cancel to ε. It bends
-    the sum by about ε, so those bits are needed whatever they cost.
+    the sum by about ε, so those bits are needed whatever they cost. At a point that is given by
+    the coefficients, a q can cancel by their length once for each degree.
     """
     numbers = (Fraction(c) for p in equations for c in p.terms.values())
     is_rounded = any(
@@ -86,12 +87,14 @@ def sensitivity(equations: Sequence[Polynomial], has_base_locus: bool) -> tuple[
     )
     sizes = [[*map(log2_magnitude, p.terms.values())] for p in equations]
     reach = math.ceil(max(max(own) - min(own) for own in sizes)) + _SPARE_REACH
-    power, most = (
-        2 * max(p.degree for p in equations) - 3,
-        _LEAST_BITS if is_rounded else _MOST_BITS,
+    degree, height = (
+        max(p.degree for p in equations),
+        max(p.primitive().height() for p in equations),
     )
-    cancelling = 2 * max(p.primitive().height() for p in equations) + _SPARE_REACH  # in a product
-    least = max(reach * power, cancelling * has_base_locus) + _GUARD_BITS
+    power, most = 2 * degree - 3, _LEAST_BITS if is_rounded else _MOST_BITS
+    cancelling = 2 * height + _SPARE_REACH  # in a product
+    hidden = degree * height + _SPARE_REACH if has_base_locus else 0
+    least = max(reach * power, hidden) + _GUARD_BITS
     if least > most:
         return None
     needed = max(min(_REACH_BITS * power + _GUARD_BITS, most), least, _LEAST_BITS)
