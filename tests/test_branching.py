@@ -16,6 +16,7 @@ from polyroots.certificates.encoding import digest
 from polyroots.moments.gram_blocks import gram_blocks
 from polyroots.moments.symmetry import sign_flips
 from polyroots.roots.spectral import deflation, solvers
+from polyroots.roots.spectral.branching import choose_cut
 from polyroots.roots.spectral.stage import DeflationStage
 from polyroots.verify.positive_forms import product_sum
 
@@ -98,6 +99,13 @@ def test_the_search_ends_where_no_region_can_be_proved(equations, xs, ys):
     result = deflated(equations, time_limit=20)
     assert result.completeness == "proved" or "relaxation" in result.reason
     assert_roots(result, [*itertools.product(xs, ys)])
+
+
+def test_a_sliver_is_not_cut_to_part_roots_that_lie_outside_it():
+    roots, units = np.array([[25.0], [26.0]]), np.ones(1)
+    wide, narrow = (Region(parse(f"x >= 25\nx <= {high}")).ranges for high in (26, 25.01))
+    assert 25 < choose_cut(wide, [0], units, roots, None).at < 26
+    assert choose_cut(narrow, [0], units, roots, None) is None
 
 
 def test_points_at_infinity_are_named_as_the_obstacle():

@@ -20,6 +20,7 @@ _WIDEST = 1000  # in scaled variables; a wider range is as good as none
 _NARROWED = 0.9  # of its first width, from where a side is worth its block
 _PLACES = np.linspace(-0.5, 0.5, 41)
 _MARGIN = 0.15  # of a range's width, that a cut leaves at least
+_SLIVER = 0.25  # of the roots' spread; a narrower range is not cut to part them
 
 
 def inequalities(
@@ -79,6 +80,9 @@ def choose_cut(
         return None
     unit = Fraction(units[k])
     low, high = (None if x is None else float(x / unit) for x in _near_sides(ranges, free[k], unit))
+    width = math.inf if low is None or high is None else high - low
+    if weight is None and width < _SLIVER * deviations[k]:
+        return None  # some roots are just outside, and would count in both halves
     reach = max(float(deviations[k]), 1e-3)
     margin = _MARGIN * (reach if low is None or high is None else high - low)
     places = np.clip(
