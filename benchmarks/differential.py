@@ -97,9 +97,12 @@ def main() -> int:
         kind = kinds[seed % len(kinds)]
         runs = [_outcome_of(answer, seed, kinds)] if isinstance(answer, Lost) else answer
         tally.add(kind, runs)
-        for run in (run for run in runs if run.faults or run.claim == "overran"):
+        for run in runs:
+            flaws = run.faults or ["overran"] * (run.claim == "overran")
+            if not (flaws := flaws or ["not checked in full"] * (run.checked_in_full is False)):
+                continue
             heading = f"--kinds {kind} --first {seed} --count 1 (method {run.method})"
-            lines = [heading, *(run.faults or ["overran"]), run.call]
+            lines = [heading, *flaws, run.call]
             print("\n    ".join(lines), file=sys.stderr, flush=True)
     if options.publish:
         command = (
