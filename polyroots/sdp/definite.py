@@ -28,6 +28,7 @@ _FEWEST_ITERATIONS, _MOST_ITERATIONS = 100, 5000
 _STUCK = 0.995  # of the last round's residual
 _TRIAL_STEPS, _FINAL_STEPS, _FINAL_ROUNDS = 25, 500, 3
 _RENT = 0.5
+_ROUNDING = 1e-11  # a sum of blocks may be singular, and yet pass for definite
 
 
 class DefiniteSearch(Protocol):
@@ -122,4 +123,5 @@ class SplittingSearch:
         self._control.spend(1e-11 * len(total) ** 3)
         images = total @ known
         half = (images - known @ (known.T @ images + np.eye(known.shape[1])) / 2) @ known.T
+        total[np.diag_indices_from(total)] -= _ROUNDING * np.abs(total).max()
         return [total - half - half.T]
