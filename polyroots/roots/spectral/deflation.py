@@ -132,13 +132,13 @@ class _Tree:
     def _forecasts(self, node: _Node, search: LeafSearch) -> tuple[float, float]:
         """The work of raising the order, and that of cutting. Each cut that stalls doubles that."""
         system, stalled = search.system, self._stalled(node, search)
-        raising = self._solvers.work(system, node.order + 1, len(search.centres))
+        raising = self._solvers.work(system, node.order + 1, len(search.centres), bool(node.path))
         if node.order == 1 or stalled >= _MOST_STALLED or len(node.path) >= _DEEPEST:
             return raising, math.inf
         if separation(search.centres, node.order + 1) < ROOMY:
             raising = math.inf
         relaxations = _AFTER_CUT * 2**stalled if node.path else _AFTER_FIRST_CUT
-        return raising, relaxations * self._solvers.work(system, node.order, 0)
+        return raising, relaxations * self._solvers.work(system, node.order, 0, bool(node.path))
 
     def _stalled(self, node: _Node, search: LeafSearch) -> int:
         """The last cuts, in a row, that neither parted any roots nor closed their other half."""
@@ -157,7 +157,7 @@ class _Tree:
             replace(child, path=(*node.path, is_above), region=half)
             for is_above, half in zip((False, True), node.region.halves(cut))
         ]
-        if len(node.path) < _BROAD_DEPTH:
+        if len(node.path) < max(_BROAD_DEPTH, len(self._reduced.free)):
             self._open.extend(children)
         else:
             self._open.extendleft(reversed(children))
@@ -166,7 +166,7 @@ class _Tree:
         """If roots and not looseness call for a cut, more parts at a lower order may cost less."""
         if search.moments is not None or order <= max(self._lowest_order, 2):
             return False
-        lower, own = (self._solvers.work(search.system, k, 0) for k in (order - 1, order))
+        lower, own = (self._solvers.work(search.system, k, 0, True) for k in (order - 1, order))
         return 2 * _AFTER_CUT * lower < own
 
     def _tell(self, state: str) -> None:

@@ -21,6 +21,12 @@ _SLOWER_WITH_INEQUALITIES = 3
 _MOST_QUOTIENTS = 4
 
 
+def _splitting_work(system: FloatSystem, order: int, has_inequalities: bool) -> float:
+    iterations = _ITERATIONS if order > 1 else _FIRST_ORDER_ITERATIONS
+    slowing = _SLOWER_WITH_INEQUALITIES if has_inequalities else 1
+    return slowing * iterations * iteration_work(system, order)
+
+
 class Solvers:
     """A quotient is kept, since all the regions of one order and scale share it."""
 
@@ -28,19 +34,15 @@ class Solvers:
         self._control = control
         self._quotients: dict[tuple[int, ...], Quotient] = {}
 
-    def work(self, system: FloatSystem, order: int, roots: int) -> float:
+    def work(self, system: FloatSystem, order: int, roots: int, has_inequalities: bool) -> float:
         """Of one relaxation with so many known roots. The first also pays for the quotient."""
-        if (splitting := self._splitting_work(system, order)) == math.inf:
+        if (splitting := _splitting_work(system, order, has_inequalities)) == math.inf:
             return math.inf
         dimension, size = (least_dimension(system, degree) for degree in (2 * order, order))
         interior = interior_work(dimension, [max(size - roots, 1)])
         setup = quotient_work(system, order)
         is_paid = any(key[:2] == (order, system.exponents[0]) for key in self._quotients)
         return min(splitting, interior + setup * (not is_paid)) if setup < splitting else splitting
-
-    def _splitting_work(self, system: FloatSystem, order: int) -> float:
-        iterations = _ITERATIONS if order > 1 else _FIRST_ORDER_ITERATIONS
-        return iterations * iteration_work(system, order)
 
     def search(self, relaxation: ProjectiveRelaxation, start: Matrix | None) -> DefiniteSearch:
         """`start` is the G of a larger region."""
@@ -55,10 +57,10 @@ class Solvers:
 
     def _quotient(self, relaxation: ProjectiveRelaxation) -> Quotient | None:
         system, order, layout = relaxation.system, relaxation.order, relaxation.layout
-        splitting, classes = self._splitting_work(system, order), len(relaxation.blocks)
-
-        if relaxation.inequalities:
-            splitting *= _SLOWER_WITH_INEQUALITIES
+        splitting, classes = (
+            _splitting_work(system, order, bool(relaxation.inequalities)),
+            len(relaxation.blocks),
+        )
 
         def pays(dimension: int) -> bool:
             work = interior_work(dimension, [block.dimension for block in layout.blocks])
