@@ -12,7 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import Any, TypeVar
 
 from polyroots.control import TURN, Control
@@ -121,6 +121,15 @@ def long_call(work: float, function: Callable[..., _Result], *arguments: Any) ->
             check()
         return function(*arguments)
     return scope.call(function, arguments)
+
+
+def in_thread(work: float, call: Callable[[], _Result]) -> _Result:
+    """Like `long_call`, for a library call that lets other threads run and cannot be pickled."""
+    control = _control()
+    if work < LONG or control is None:
+        return call()
+    context = copy_context()  # NumPy keeps there how errors are treated
+    return awaited(lambda: context.run(call), control)
 
 
 def awaited(wait: Callable[[], _Result], control: Control) -> _Result:

@@ -104,6 +104,13 @@ def test_a_long_call_stops():
         stopping.long_call(600.0, time.sleep, 600)
 
 
+def test_a_call_in_a_thread_answers_or_stops():
+    with stopping.stoppable(Control(0.5)), np.errstate(divide="ignore"):
+        assert stopping.in_thread(600.0, lambda: np.float64(1) / 0) == np.inf
+        with pytest.raises(OutOfTime):
+            stopping.in_thread(600.0, lambda: time.sleep(600))
+
+
 def test_a_download_stops_while_it_waits():
     stop = [0]
 

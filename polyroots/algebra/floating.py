@@ -92,7 +92,7 @@ class FloatSystem:
             self.coefficients = csc_array((values, rows, ends), shape).tocsr()
         else:
             self.coefficients = np.zeros(shape)
-            for column, (rows, values) in enumerate(columns):
+            for column, (rows, values) in enumerate(watch(columns, 64)):
                 self.coefficients[rows, column] = values
         degree = max(1, max(map(len, support.places), default=0))
         padded = [m + (self.variables,) * (degree - len(m)) for m in support.places]

@@ -17,6 +17,7 @@ from polyroots.control import Control
 from polyroots.sdp.definite_cone import DefiniteCone
 from polyroots.sdp.layout import Layout
 from polyroots.sdp.linalg import product, semidefinite_solver
+from polyroots.stopping import in_thread
 
 _MOST_STEPS, _USUAL_STEPS = 30, 10
 _DEPENDENT = 1e-14  # an eigenvalue of the basis's Gram matrix, beside the largest
@@ -139,7 +140,7 @@ class _CentralPath:
         scaled = np.empty_like(rows)
         for left, own, right, out in zip(lefts, self._stacks(rows), rights, self._stacks(scaled)):
             np.matmul(left, own @ right, out=out)
-        newton = scaled @ scaled.T
+        newton = in_thread(2e-11 * len(rows) * rows.size, lambda: scaled @ scaled.T)
         solve = semidefinite_solver(newton, 1e-15 * newton.diagonal().max())
         inverses, inverse_rights = [own.mT @ own for own in lefts], [*map(np.linalg.inv, rights)]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.sparse.linalg import splu
 from polyroots.arrays import Vector, dense
 from polyroots.control import Control
 from polyroots.sdp.linalg import semidefinite_solver
+from polyroots.stopping import in_thread
 
 _RIDGE, _LEAST_PIVOT = 1e-13, 1e-3
 _SPARSE_FROM, _SPARSE_SHARE = 300, 0.1  # rows; of the entries of their Gram matrix
@@ -79,6 +81,9 @@ def _sparse_solver(
         border = sparse.vstack([sparse.csr_array((rows.shape[1], count)), border])
         blocks = [[-system, border], [border.T, _RIDGE * sparse.eye_array(count)]]
         system = sparse.block_array(blocks, format="csc")
-    factor = splu(system, "MMD_AT_PLUS_A", _LEAST_PIVOT, options={"SymmetricMode": True})
+    factorize = partial(
+        splu, system, "MMD_AT_PLUS_A", _LEAST_PIVOT, options={"SymmetricMode": True}
+    )
+    factor = in_thread(3e-6 * system.nnz, factorize)
     padding = np.zeros(system.shape[0] - count)
     return lambda right: factor.solve(np.concatenate([padding, right]))[-count:], 2e-9 * factor.nnz

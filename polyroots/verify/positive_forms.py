@@ -16,6 +16,7 @@ from polyroots.algebra import monomials
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import EPSILON, Indices, Matrix, Vector
 from polyroots.frozen import frozen
+from polyroots.stopping import check, in_thread
 
 _UNDERFLOW = 1e-200
 _POWER_STEPS = 4
@@ -116,6 +117,7 @@ def _has_definite_gram(count: int, order: int, form: Form, guess: Matrix | None)
     flat, length = table.ravel(), len(form.errors)
     # Each monomial's shares add up to 1, but for rounding.
     shares = np.outer(own, own) / monomials.multinomials(count, 2 * order)[table]
+    check()
     gram = np.zeros_like(shares) if guess is None else guess
     gram = gram + shares * (form.coefficients - np.bincount(flat, gram.ravel(), length))[table]
     gram = np.tril(gram) + np.tril(gram, -1).T
@@ -124,7 +126,7 @@ def _has_definite_gram(count: int, order: int, form: Form, guess: Matrix | None)
     scales = np.ldexp(1.0, -np.round(np.log2(own) / 2).astype(int))
     scaling = np.outer(scales, scales)
     loss = _norm_bound(shares * (rest + form.errors + _UNDERFLOW)[table] * scaling)
-    return _exceeds(gram * scaling, 1.01 * loss)
+    return in_thread(3e-10 * len(gram) ** 3, lambda: _exceeds(gram * scaling, 1.01 * loss))
 
 
 def _norm_bound(matrix: Matrix) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import EPSILON, Matrix, Vector, dense
+from polyroots.stopping import check, in_thread
 
 _LARGEST_POWER, _LARGEST_WEIGHT, _UNDERFLOW = 1e100, 1e40, 1e-150
 _SHRINKINGS, _POWER_STEPS = 30, 10
@@ -61,7 +62,8 @@ def _left_inverse(jacobian: Any) -> Matrix:
         return np.linalg.pinv(dense(jacobian))
     normal = dense(jacobian.T @ jacobian)
     normal[np.diag_indices_from(normal)] += 1e-15 * normal.diagonal().max() + _UNDERFLOW
-    return np.asarray(jacobian @ np.linalg.inv(normal)).T
+    inverse = in_thread(6e-11 * len(normal) ** 3, lambda: np.linalg.inv(normal))
+    return np.asarray(jacobian @ inverse).T
 
 
 class _Combined:
@@ -73,8 +75,11 @@ class _Combined:
         scales = 1 / (spans + 1e-30)
         scaled = system.jacobian_of(system.coefficients, centre) * scales[:, None]
         inverse = np.clip(_left_inverse(scaled) * scales, -_LARGEST_WEIGHT, _LARGEST_WEIGHT)
+        check()
         coefficients = np.asarray(system.coefficients @ inverse.T)
+        check()
         self._defect = np.abs(np.eye(len(centre)) - system.jacobian_of(coefficients, centre))
+        check()
         self._weights, self._magnitudes = np.abs(inverse), np.abs(coefficients)
         self._inner = system.jacobian_of(self._magnitudes, self._sizes)
 
@@ -98,6 +103,7 @@ class _Combined:
     def gain_with_weights(self, radius: float) -> tuple[float, Vector]:
         """The largest (B·w)/w, and w. A monomial changes most when each factor moves outward."""
         system = self._system
+        check()
         corner = np.nextafter(self._sizes + radius, np.inf)
         growth = np.abs(system.jacobian_of(self._magnitudes, corner) - self._inner)
         sizes = self._weights @ system.jacobian_of(system.sizes, corner)
