@@ -51,6 +51,7 @@ def test_numbers_behind(one, two, gap):
         ("x + y - 1  (1)\n  -x + y  (2)", "x + y - 1; -x + y"),
         ("1. 2x = y\n2. y = z\n4. 5z = 1", "2*x = y; y = z; 5*z = 1"),
         ("(0.1)   x + y = 1\n(0.2)   x = y", "x + y = 1; x = y"),
+        ("x = sqrt(2) (1)\ny = x^(2) (2)", "x = sqrt(2); y = x^2"),
         ("1. x = 4.\n2. 3y = x", "x = 4; 3*y = x"),
         ("(1) (x + 1)(x - 1) = y\n(2) y = sqrt (2)", "x^2 - 1 = y; y = sqrt(2)"),
         ("1. minimize x\n2. x^2 <= 1", "minimize x; x^2 <= 1"),
@@ -158,6 +159,8 @@ def test_a_short_first_equation_is_no_title(text):
     [
         ("2. x = y", "may label"),
         ("x^2 = 4 (0.3)", "may label"),
+        ("1 = x (0.3) + y (0.1)\n2 = x (0.7) + y (0.2)", "may label"),
+        ("x (3) = y (1)\nx^2 = y (2)", "may label"),
         ("(0.1) x + y = 1\n(0.2) x = y", "may label"),
         ("x^2 = 4, y^2 = 1, x > 0 y > 0", "another equation"),
         ("0 <= 2 x <= 1 y > 0", "another equation"),

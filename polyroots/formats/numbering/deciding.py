@@ -19,7 +19,7 @@ from polyroots.formats.numbering.pieces import (
     equation_starts,
     watched,
 )
-from polyroots.formats.parser import PI_NAMES
+from polyroots.formats.parser import FUNCTION_NAMES, PI_NAMES
 from polyroots.formats.rows import unsigned_count
 from polyroots.formats.statements import SIGNS
 from polyroots.formats.tokens import (
@@ -28,6 +28,7 @@ from polyroots.formats.tokens import (
     NUMBER,
     RELATIONS,
     ROWS,
+    TAG,
     spelt,
 )
 
@@ -95,6 +96,8 @@ def _are_numbering(marks: list[Mark], pieces: list[Piece]) -> bool:
         odd_start = first.style == "." and not first.is_word and _place(first.name) > (1,)
         if like_factors or odd_start or not apart or not all_spaced:
             raise first.refusal()
+        if first.kind == TAG and not first.is_word and any(map(_follows_such_factor, marks)):
+            raise first.refusal()
         return True
     if like_factors and not first.is_word:
         apart = [mark for mark in apart if mark.is_far]
@@ -148,6 +151,19 @@ def _has_such_factors(marks: list[Mark], pieces: list[Piece]) -> bool:
         factor.search(piece.source.text, piece.tokens[0].start, piece.tokens[-1].end)
         for piece in pieces
         if piece.tokens
+    )
+
+
+def _follows_such_factor(tag: Mark) -> bool:
+    """As `(0.1)` does in `x (0.3) + y (0.1)`, where coefficients stand behind."""
+    tokens = [
+        token for token in spelt(tag.piece.source, tag.piece.tokens) if token.end <= tag.start
+    ]
+    return not tag.is_far and any(
+        (before.kind in (NAME, NUMBER) or before.text == ")")
+        and before.text.lower() not in FUNCTION_NAMES
+        and (opening.text, number.kind, closing.text) == ("(", NUMBER, ")")
+        for before, opening, number, closing in zip(tokens, tokens[1:], tokens[2:], tokens[3:])
     )
 
 
