@@ -19,6 +19,7 @@ from polyroots.roots.findings import Findings
 from polyroots.roots.spectral.covering import INDEPENDENT, ROOMY, covering, separation
 from polyroots.roots.spectral.reduction import Reduced, length
 from polyroots.sdp.definite import DefiniteSearch
+from polyroots.sdp.definite_interior import InteriorSearch
 from polyroots.verify.gauss_newton import WORTH_VERIFYING, least_squares
 from polyroots.verify.uniqueness import lone_radius
 from polyroots.verify.verified import Verified
@@ -30,6 +31,7 @@ _LENGTHS = (0.7, 5.0)  # of a typical root, beyond which the variables are scale
 _JUST_OUTSIDE = 1e-3  # of an inequality's terms; such a root would leave too little room
 _FINITE_SHARE = 1e-3  # of the weight, on the monomials below the order
 _SAME = 1e-6
+_SIGMAS = (-2.5, -1.2, 1.2, 2.5)
 
 
 class Outcome(Enum):
@@ -190,6 +192,11 @@ class LeafSearch:
             whole[np.concatenate(blocks)] = block_diag(*factors)
             self.moments = Moments(count, self._order, whole / self._relaxation.weights[:, None])
             self._candidates = self.moments.candidates()
+            if isinstance(search, InteriorSearch):  # one round is all, and its weight is wide
+                mean, axes = self.moments.spread()
+                self._candidates = np.vstack(
+                    [self._candidates, *(mean + k * axes for k in _SIGMAS)]
+                )
         self._verify(self._candidates)
 
     def _unfolded(self, spread: Matrix) -> Matrix:
