@@ -10,7 +10,7 @@ from scipy import sparse
 from polyroots.algebra import monomials
 from polyroots.claims.evidence import Leaf
 from polyroots.control import Control
-from polyroots.moments.projective import lifted
+from polyroots.moments.coordinates import lifted
 from polyroots.roots.findings import begin
 from polyroots.roots.options import Options
 from polyroots.roots.spectral.deflation import deflate

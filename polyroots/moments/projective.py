@@ -19,10 +19,10 @@ from scipy.sparse.linalg import LinearOperator
 from polyroots.algebra import monomials
 from polyroots.algebra.float_squares import FloatSquares
 from polyroots.algebra.floating import FloatSystem
-from polyroots.arrays import Indices, Matrix, Vector, dense
+from polyroots.arrays import Matrix, Vector, dense
 from polyroots.caching import cached_property
 from polyroots.control import Control, memory_share
-from polyroots.frozen import frozen
+from polyroots.moments.coordinates import Coordinates, lifted, monomial_weights, multiples
 from polyroots.moments.gram_blocks import gram_blocks
 from polyroots.sdp.face import Face
 from polyroots.sdp.layout import Block, Layout, span
@@ -34,16 +34,6 @@ _MOST_ROWS = 12_000
 _HIGHEST_ORDER, _LARGEST = 12, 5000  # the checker takes no larger matrix
 _LOCALIZING_ROWS = 12  # for each monomial of v
 _LOCALIZING_FLOOR = 0.05  # a Z need only be semidefinite, but the search must end inside that cone
-
-
-@frozen
-class _Multiples:
-    """Rows of unit length: each equation of one degree, times each monomial, times its scale."""
-
-    degree: int
-    numbers: Indices
-    scales: Matrix
-    rows: Any
 
 
 def iteration_work(system: FloatSystem, order: int) -> float:
@@ -71,33 +61,6 @@ def affordable(degrees: Sequence[int], count: int, order: int) -> list[int]:
     return taken
 
 
-def _weights(count: int, order: int) -> Vector:
-    return np.sqrt(monomials.multinomials(count, order))
-
-
-def lifted(points: Matrix, order: int) -> Matrix:
-    """v of that order at each point, as columns."""
-    weights = _weights(points.shape[1], order)
-    columns = [weights * monomials.values(point, order) for point in points]
-    return np.array(columns).reshape(len(points), len(weights)).T
-
-
-class _Coordinates:
-    """Of the polynomials that some blocks make, such that making them is an orthogonal projection.
-
-    A monomial's coordinate is at its entry of `places`, or −1, and is its coefficient over `norms`.
-    """
-
-    def __init__(self, count: int, order: int, blocks: Sequence[Indices]) -> None:
-        table, weights = monomials.products(count, order, order), _weights(count, order)
-        products = np.concatenate([table[np.ix_(rows, rows)].ravel() for rows in blocks])
-        sizes = np.concatenate([np.outer(weights[rows], weights[rows]).ravel() for rows in blocks])
-        squares = np.bincount(products, sizes**2, monomials.count(count, 2 * order))
-        self.places = np.where(squares > 0, np.cumsum(squares > 0) - 1, -1)
-        self.norms, self.length = np.sqrt(squares + (squares == 0)), int(self.places.max()) + 1
-        self.table, self.shares = self.places[products], sizes / self.norms[products]
-
-
 class ProjectiveRelaxation:
     """The blocks of G come first in the `layout`, and then a Z for each of the `inequalities`."""
 
@@ -110,10 +73,10 @@ class ProjectiveRelaxation:
     ) -> None:
         self.system, self.order, self._control = system, order, control
         self.inequalities, count = inequalities, system.variables
-        self.weights, degrees = _weights(count, order), np.unique(system.degrees).tolist()
+        self.weights, degrees = monomial_weights(count, order), np.unique(system.degrees).tolist()
         size = len(self.weights)
         self._low = [
-            self._multiples(system, d, order - d, self.weights, np.arange(size))
+            multiples(system, d, order - d, self.weights, np.arange(size))
             for d in degrees
             if d <= order
         ]
@@ -125,9 +88,9 @@ class ProjectiveRelaxation:
             self.blocks, self.flips = gram_blocks(system, order)
         self._lower_orders = [(2 * order - int(g.degrees[0])) // 2 for g in inequalities]
         self.layout = self._make_layout()
-        main = _Coordinates(count, order, self.blocks)
+        main = Coordinates(count, order, self.blocks)
         self._high = [
-            self._multiples(system, d, 2 * order - d, main.norms, main.places)
+            multiples(system, d, 2 * order - d, main.norms, main.places)
             for d in degrees
             if d > order
         ]
@@ -141,44 +104,17 @@ class ProjectiveRelaxation:
             start += size
         return Layout(blocks)
 
-    def _multiples(
-        self, system: FloatSystem, degree: int, added: int, norms: Vector, places: Indices
-    ) -> _Multiples:
-        """By the monomials up to the degree `added`, in the coordinates `places` and `norms`."""
-        numbers, own, table = system.of_degree(degree)
-        products = monomials.products(system.variables, degree, added)[own]
-        each, length = products.shape[1], int(places.max()) + 1
-        if each == 1 and isinstance(table, np.ndarray) and (places[own] >= 0).all():
-            self._control.spend(1e-8 * table.size)
-            scales = 1 / np.sqrt(norms[own] ** -2 @ table**2)
-            matrix = np.zeros((len(numbers), length))
-            matrix[:, places[own]] = table.T * scales[:, None] / norms[own]
-            return _Multiples(degree, numbers, scales[:, None], matrix)
-        terms = sparse.coo_array(table)
-        products = products[terms.row]
-        self._control.spend(5e-8 * products.size)
-        values = (terms.data[:, None] / norms[products]).ravel()
-        rows, columns = (
-            (terms.col[:, None] * each + np.arange(each)).ravel(),
-            places[products.ravel()],
-        )
-        scales = 1 / np.sqrt(np.bincount(rows, values**2))
-        kept = columns >= 0  # a row of another sign class has no entry at all
-        entries = (values * scales[rows])[kept], (rows[kept], columns[kept])
-        matrix = sparse.csr_array(entries, (len(scales), length))
-        return _Multiples(degree, numbers, scales.reshape(-1, each), matrix)
-
-    def _link(self, main: _Coordinates) -> None:
+    def _link(self, main: Coordinates) -> None:
         """Each wᵀZw has coordinates of its own, which rows for its g take to those of vᵀGv."""
         count, tables, shares = self.system.variables, [main.table], [main.shares]
         self._length, end, links = main.length, main.length, []
         self._link_scales: list[float] = []
         for g, lower in zip(self.inequalities, self._lower_orders):
-            own = _Coordinates(count, lower, [np.arange(monomials.count(count, lower))])
-            multiples = self._multiples(g, int(g.degrees[0]), 2 * lower, main.norms, main.places)
-            lengths = own.norms / multiples.scales[0]
+            own = Coordinates(count, lower, [np.arange(monomials.count(count, lower))])
+            products = multiples(g, int(g.degrees[0]), 2 * lower, main.norms, main.places)
+            lengths = own.norms / products.scales[0]
             self._link_scales.append(1 / float(lengths.mean()))
-            links.append(multiples.rows * (self._link_scales[-1] * lengths)[:, None])
+            links.append(products.rows * (self._link_scales[-1] * lengths)[:, None])
             tables.append(end + own.table)
             shares.append(own.shares)
             end += own.length
@@ -295,5 +231,5 @@ class ProjectiveRelaxation:
         for block, lower, scale in zip(blocks, self._lower_orders, self._link_scales):
             values, vectors = np.linalg.eigh(block * scale)
             factor = vectors[:, values > 0] * np.sqrt(values[values > 0])
-            factors.append(factor * _weights(self.system.variables, lower)[:, None])
+            factors.append(factor * monomial_weights(self.system.variables, lower)[:, None])
         return factors

@@ -9,7 +9,8 @@ import numpy as np
 from polyroots.algebra import monomials
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
-from polyroots.moments.projective import ProjectiveRelaxation, lifted
+from polyroots.moments.coordinates import lifted
+from polyroots.moments.projective import ProjectiveRelaxation
 from polyroots.sdp.linalg import eigenvalue_work, is_definite
 from polyroots.verify.covers import (
     Cover,
