@@ -69,10 +69,8 @@ def multiples(
     products = products[terms.row]
     spend(5e-8 * products.size)
     values = (terms.data[:, None] / norms[products]).ravel()
-    rows, columns = (
-        (terms.col[:, None] * each + np.arange(each)).ravel(),
-        places[products.ravel()],
-    )
+    rows = (terms.col[:, None] * each + np.arange(each)).ravel()
+    columns = places[products.ravel()]
     scales = 1 / np.sqrt(np.bincount(rows, values**2))
     kept = columns >= 0  # a row of another sign class has no entry at all
     entries = (values * scales[rows])[kept], (rows[kept], columns[kept])

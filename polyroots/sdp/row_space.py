@@ -48,10 +48,8 @@ class RowSpace:
 
     def overlaps_solver(self, vectors: Any) -> Callable[[Vector], Vector]:
         """For the Gram matrix of the sparse columns' projections on the rows."""
-        border = sparse.csr_array(self._rows) @ vectors
-        return _sparse_solver(
-            sparse.csr_array(self._rows), np.full(border.shape[0], _RIDGE), border
-        )[0]
+        rows = sparse.csr_array(self._rows)
+        return _sparse_solver(rows, np.full(rows.shape[0], _RIDGE), rows @ vectors)[0]
 
     def fit(self, target: Vector) -> tuple[Vector, Vector]:
         """The a, and what they leave of p."""

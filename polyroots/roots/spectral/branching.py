@@ -45,12 +45,9 @@ def inequalities(
             sides.append((Fraction(_WIDEST), x - low))
         elif high is not None and (i in stated or high != first.high[i]):
             sides.append((Fraction(_WIDEST), high - x))
+    count = len(first.low)
     return [
-        *(
-            g
-            for g in whole.conditions
-            if not is_bound(g, len(first.low)) or min(g.variables()) not in free
-        ),
+        *(g for g in whole.conditions if not (is_bound(g, count) and min(g.variables()) in free)),
         *([Polynomial.sum(ball)] if ball else []),
         *(side for _, side in sorted(sides, key=lambda pair: pair[0])),
     ]

@@ -31,7 +31,7 @@ _LENGTHS = (0.7, 5.0)  # of a typical root, beyond which the variables are scale
 _JUST_OUTSIDE = 1e-3  # of an inequality's terms; such a root would leave too little room
 _FINITE_SHARE = 1e-3  # of the weight, on the monomials below the order
 _SAME = 1e-6
-_SIGMAS = (-2.5, -1.2, 1.2, 2.5)
+_DEVIATIONS = (-2.5, -1.2, 1.2, 2.5)  # from the mean, along each axis of the weight
 
 
 class Outcome(Enum):
@@ -194,9 +194,8 @@ class LeafSearch:
             self._candidates = self.moments.candidates()
             if isinstance(search, InteriorSearch):  # one round is all, and its weight is wide
                 mean, axes = self.moments.spread()
-                self._candidates = np.vstack(
-                    [self._candidates, *(mean + k * axes for k in _SIGMAS)]
-                )
+                along = (mean + k * axes for k in _DEVIATIONS)
+                self._candidates = np.vstack([self._candidates, *along])
         self._verify(self._candidates)
 
     def _unfolded(self, spread: Matrix) -> Matrix:

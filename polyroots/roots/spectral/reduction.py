@@ -58,9 +58,8 @@ class Reduced:
     def typical_shift(self) -> int:
         """It makes a root about 1 long: as those known are, or else one of unit coordinates."""
         points = self.points([*self._findings.roots], self.floats)
-        return math.floor(
-            math.log2(length(points) if points.any() else math.sqrt(2 * len(self.free)))
-        )
+        typical = length(points) if points.any() else math.sqrt(2 * len(self.free))
+        return math.floor(math.log2(typical))
 
     @cached_property
     def at_rank_two(self) -> FloatSystem:

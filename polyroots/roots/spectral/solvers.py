@@ -50,17 +50,14 @@ class Solvers:
         if (quotient := self._quotient(relaxation)) is not None:
             complete = partial(quotient.complete, relaxation)
             return InteriorSearch(quotient.moments(relaxation), complete, layout, control)
-        first = (
-            None if start is None else layout.spread(np.pad(start, (0, layout.size - len(start))))
-        )
-        return SplittingSearch(relaxation, control, first)
+        if start is not None:
+            start = layout.spread(np.pad(start, (0, layout.size - len(start))))
+        return SplittingSearch(relaxation, control, start)
 
     def _quotient(self, relaxation: ProjectiveRelaxation) -> Quotient | None:
         system, order, layout = relaxation.system, relaxation.order, relaxation.layout
-        splitting, classes = (
-            _splitting_work(system, order, bool(relaxation.inequalities)),
-            len(relaxation.blocks),
-        )
+        splitting = _splitting_work(system, order, bool(relaxation.inequalities))
+        classes = len(relaxation.blocks)
 
         def pays(dimension: int) -> bool:
             work = interior_work(dimension, [block.dimension for block in layout.blocks])
