@@ -23,15 +23,15 @@ def test_a_substitution_cannot_magnify_the_error_of_a_constant(tmp_path):
     gap = (rough - fine) / 2
     system = parse(f"x = y\npi*x^2 - ({fine + gap})*y^2 + ({gap})")
     record = json.loads(path.read_text()) | {"system": encoding.write_system(system), "roots": []}
+    leaf = {"inequalities": [], "exponents": [0], "order": 1, "balls": []}
+    identity = {"multipliers": [[1 if gap > 0 else -1]], "gram": None, "factors": []}
     record["completeness"]["proof"] = {
         "by": "deflation",
         "free": [0],
         "images": [encoding.write_polynomial(Polynomial.variable(0))] * 2,
         "equations": [1],
-        "exponents": [0],
-        "order": 1,
-        "balls": [],
-        "identities": [{"multipliers": [[1 if gap > 0 else -1]], "gram": None}],
+        "roots": [],
+        "tree": [leaf | {"identities": [identity]}],
     }
     path.write_text(json.dumps(record))
     assert "irrational constants" in verify_certificate(path).failure
@@ -44,7 +44,8 @@ def test_a_proof_in_the_smallest_units_is_replayed(tmp_path, monkeypatch):
     with only(DeflationStage):
         result = find_real_roots(["x^3 = 2e-909"], method="spectral", prove=True, certificate=path)
     assert result.completeness == "proved"
-    assert json.loads(path.read_text())["completeness"]["proof"]["exponents"][0] < -1000
+    (leaf,) = json.loads(path.read_text())["completeness"]["proof"]["tree"]
+    assert leaf["exponents"][0] < -1000
     verification = verify_certificate(path)
     assert verification.accepted
     assert not verification.unchecked
