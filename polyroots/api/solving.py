@@ -126,8 +126,13 @@ def find_real_roots(
 
 
 def _symbols_in(equations: Any) -> tuple[Any, ...]:
+    """The SymPy objects that may be unknowns."""
     items = equations if isinstance(equations, list | tuple | set) else [equations]
-    return tuple({symbol for item in items for symbol in getattr(item, "free_symbols", ())})
+    if not (items := [item for item in items if hasattr(item, "free_symbols")]):
+        return ()
+    from polyroots.formats.symbolic import unknowns_in
+
+    return tuple({unknown for item in items for unknown in unknowns_in(item)})
 
 
 def system_from(equations: Any, variables: Any, control: Control) -> System:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
 
 from polyroots.algebra.system import Problem, System
 from polyroots.control import Control
@@ -17,7 +18,10 @@ from polyroots.formats.msolve import header, read_msolve
 from polyroots.formats.phc import count_line, read_phc
 from polyroots.formats.plain import PlainReader, read_plain
 from polyroots.formats.tokens import Source
-from polyroots.formats.values import exact
+from polyroots.formats.values import entries, exact, is_matrix
+
+if TYPE_CHECKING:
+    from polyroots.formats.symbolic import SymbolicReader
 
 _SMALL_FILE = 1 << 16  # bytes
 
@@ -71,8 +75,9 @@ def read_objects(
 ) -> System | Problem:
     """Read one or several strings and SymPy objects."""
     statements = labelled.statements(statements)
-    is_matrix = getattr(statements, "is_Matrix", False)
-    if isinstance(statements, str | bytes) or not (isinstance(statements, Iterable) or is_matrix):
+    if is_matrix(statements):
+        statements = entries(statements)
+    if isinstance(statements, str | bytes) or not isinstance(statements, Iterable):
         statements = [statements]
     noun = "equation" if objective is None else "constraint"
     items = [(f"{noun} {k + 1}", item, None) for k, item in enumerate(statements)]
@@ -82,7 +87,7 @@ def read_objects(
 
     control = control or Control()
     builder = Builder(control)
-    reader = PlainReader(builder, variables)
+    reader, symbolic = PlainReader(builder, variables), cache(partial(_symbolic_reader, builder))
     for place, item, sense in control.watch([*(goal if objective is not None else []), *items], 64):
         if isinstance(item, str):
             if not item.strip():
@@ -90,14 +95,25 @@ def read_objects(
             reader.add(Source(with_plain_line_ends(item), place, control), maximize=sense)
             continue
         try:
-            _read_object(builder, item, sense)
+            _read_object(builder, symbolic, item, sense)
         except InputError as error:
             raise InputError(error.cause, place) from None
     reader.read()
+    if symbolic.cache_info().currsize:
+        symbolic().finish()
     return reader.finish()
 
 
-def _read_object(builder: Builder, item: Any, maximize: bool | None) -> None:
+def _symbolic_reader(builder: Builder) -> SymbolicReader:
+    """SymPy takes long to import, and text does not need it."""
+    from polyroots.formats.symbolic import SymbolicReader
+
+    return SymbolicReader(builder)
+
+
+def _read_object(
+    builder: Builder, symbolic: Callable[[], SymbolicReader], item: Any, maximize: bool | None
+) -> None:
     if isinstance(item, bool):
         raise InputError(f"it is just {item}; Python's == compares at once, so write Eq(a, b)")
     if isinstance(item, int | float):
@@ -106,8 +122,6 @@ def _read_object(builder: Builder, item: Any, maximize: bool | None) -> None:
         else:
             builder.set_objective(number(exact(item, "a number")), maximize)
     elif hasattr(item, "free_symbols"):
-        from polyroots.formats.symbolic import SymbolicReader
-
-        SymbolicReader(builder).read(item, maximize)
+        symbolic().read(item, maximize)
     else:
         raise InputError(f"expected a string or a SymPy expression, not {type(item).__name__}")

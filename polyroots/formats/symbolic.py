@@ -6,12 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from polyroots.errors import InputError
 from polyroots.formats import limits
 from polyroots.formats.builder import Builder, Value, number
 from polyroots.formats.tokens import plain_name
-from polyroots.formats.values import exact
+from polyroots.formats.values import entries, exact, is_matrix
 
 _ASSUMPTIONS = (
     ("is_positive", ">"),
@@ -21,12 +23,35 @@ _ASSUMPTIONS = (
     ("is_nonzero", "!="),
 )
 _DOUBLE_BITS = 53
+_UNKNOWNS = (sympy.Symbol, sympy.Indexed, MatrixElement, AppliedUndef)
+
+
+def _names_one_number(node: Any) -> bool:
+    """Unlike f(t + 1), or an entry of a product, which may be another unknown in disguise."""
+    if isinstance(node, MatrixElement):
+        return (
+            isinstance(node.parent, sympy.MatrixSymbol) and node.i.is_Integer and node.j.is_Integer
+        )
+    return not isinstance(node, AppliedUndef) or all(own.is_Symbol for own in node.args)
+
+
+def unknowns_in(item: Any) -> set[Any]:
+    """The symbols, functions and matrix entries that it may have as unknowns."""
+    matrices = item.atoms(sympy.MatrixSymbol)
+    return {*item.free_symbols, *item.atoms(*_UNKNOWNS), *(e for m in matrices for e in entries(m))}
 
 
 class SymbolicReader:
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
         self._symbols: dict[str, Any] = {}
+
+    def finish(self) -> None:
+        """f(t) is an unknown of its own only while t is none."""
+        for unknown in self._symbols.values():
+            own = unknown.free_symbols if isinstance(unknown, AppliedUndef) else ()
+            if any(plain_name(str(symbol)) in self._builder.names for symbol in own):
+                raise InputError(f"{str(unknown)[:60]} is not a polynomial in its argument")
 
     def read(self, item: Any, maximize: bool | None) -> None:
         """Record a statement, or an objective if `maximize` is given."""
@@ -37,6 +62,14 @@ class SymbolicReader:
                 self.read(part, None)
         elif item is sympy.true or item is sympy.false:
             self._builder.relate(number(int(item is sympy.false)), "=", number(0))
+        elif is_matrix(item):
+            for entry in entries(item):
+                self.read(entry, None)
+        elif getattr(item, "is_Relational", False) and any(map(is_matrix, item.args)):
+            if item.rel_op != "==" or len({getattr(side, "shape", ()) for side in item.args}) > 1:
+                raise InputError("a matrix can only be equated to another of the same shape")
+            for left, right in zip(*map(entries, item.args)):
+                self._builder.relate(self._value(left), "=", self._value(right))
         elif getattr(item, "is_Relational", False):
             relation = "=" if item.rel_op == "==" else item.rel_op
             self._builder.relate(self._value(item.lhs), relation, self._value(item.rhs))
@@ -51,7 +84,9 @@ class SymbolicReader:
             if node.domain.is_FiniteField:
                 raise InputError("a polynomial over a finite field has no real roots")
             node = node.as_expr()
-        if isinstance(node, sympy.Symbol | sympy.Indexed):
+        if is_matrix(node) and node.shape == (1, 1):
+            return self._value(entries(node)[0], depth + 1)
+        if isinstance(node, _UNKNOWNS) and _names_one_number(node):
             return self._variable(node)
         if isinstance(node, sympy.Rational):
             return number(node.p if node.q == 1 else Fraction(node.p, node.q))
@@ -76,7 +111,7 @@ class SymbolicReader:
             for part in parts[1:]:
                 product = builder.multiply(product, part)
             return product
-        if isinstance(node, sympy.core.function.AppliedUndef) or len(parts) != 1:
+        if isinstance(node, AppliedUndef) or len(parts) != 1:
             raise InputError(f"{str(node)[:60]} is not a polynomial")
         return builder.apply(type(node).__name__.lower(), parts[0])
 

@@ -78,9 +78,23 @@ def variable_names(variables: Any) -> list[str] | None:
         return None
     if isinstance(variables, str):
         variables = re.findall(r"[^\s,\[]+(?:\[[^\]]*\])?", variables)
-    elif not isinstance(variables, Iterable):
+    elif is_matrix(variables) or not isinstance(variables, Iterable):
         variables = [variables]
-    return [plain_name(str(variable)) for variable in variables]
+    each = (own for item in variables for own in (entries(item) if is_matrix(item) else [item]))
+    return [plain_name(str(variable)) for variable in each]
+
+
+def is_matrix(given: Any) -> bool:
+    """One of SymPy's, with entries or symbolic."""
+    return getattr(given, "is_Matrix", False) is True and hasattr(given, "shape")
+
+
+def entries(matrix: Any) -> list[Any]:
+    """Row by row."""
+    if not all(isinstance(size, int) or size.is_Integer for size in matrix.shape):
+        raise InputError("the size of a matrix must be a number")
+    explicit = matrix.as_explicit() if hasattr(matrix, "as_explicit") else matrix
+    return [entry for row in explicit.tolist() for entry in row]
 
 
 def by_variable(given: Any, variables: Sequence[str], what: str) -> dict[int, Any]:
@@ -89,10 +103,10 @@ def by_variable(given: Any, variables: Sequence[str], what: str) -> dict[int, An
         given = labelled.frame_by_name(given, variables, what)
     named = labelled.by_name(given, variables, what)
     if named is None:
-        entries = labelled.in_order(given, what)
-        if len(entries) != len(variables):
+        listed = labelled.in_order(given, what)
+        if len(listed) != len(variables):
             raise InputError(f"{what} needs a value for each of {', '.join(variables)}")
-        return dict(enumerate(entries))
+        return dict(enumerate(listed))
     place = {name: index for index, name in enumerate(variables)}
     if unknown := [name for name in named if name not in place]:
         raise InputError(f"{what} names '{unknown[0]}'; the variables are {', '.join(variables)}")

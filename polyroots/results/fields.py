@@ -33,9 +33,10 @@ class Root(Mapping[str, float]):
     digits: tuple[str, ...] | None
 
     def __getitem__(self, variable: Any) -> float:
-        if str(variable) not in self.variables:
-            raise KeyError(variable)
-        return self.x[self.variables.index(str(variable))]
+        for name in (str(variable), str(variable).replace(" ", "")):  # SymPy prints A[0, 1]
+            if name in self.variables:
+                return self.x[self.variables.index(name)]
+        raise KeyError(variable)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.variables)

@@ -31,7 +31,7 @@ class Roots(Answer):
         """
         import sympy
 
-        known = {str(symbol): symbol for symbol in (*self._symbols, *symbols)}
+        known = {str(symbol).replace(" ", ""): symbol for symbol in (*self._symbols, *symbols)}
         keys = [known.get(name, sympy.Symbol(name)) for name in self.variables]
         return [dict(zip(keys, root.x)) for root in self.roots]
 
