@@ -52,9 +52,11 @@ def find_real_roots(
     ----------
     equations
         A list of strings, SymPy expressions, `Eq` or `Poly`; a list of `ArrayPolynomial`; one text;
-        or a `System`. An expression means "= 0". Inequalities among them are side conditions.
+        a file's path; or a `System`. Also SymPy matrices, NumPy's polynomials, and a function of a
+        vector, as for `fsolve`. An expression means "= 0". Inequalities are side conditions.
     variables
-        Their order, as names or symbols. By default they are sorted by name.
+        Their order, as names or symbols. By default they are sorted by name. A count names them
+        x[0], x[1] and so on.
     method
         "auto", or one stage alone: "spectral", "homotopy" or "interval".
     prove

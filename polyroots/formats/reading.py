@@ -18,6 +18,7 @@ from polyroots.formats.msolve import header, read_msolve
 from polyroots.formats.phc import count_line, read_phc
 from polyroots.formats.plain import PlainReader, read_plain
 from polyroots.formats.tokens import Source
+from polyroots.formats.tracing import is_numpy_polynomial, numpy_polynomial, trace
 from polyroots.formats.values import entries, exact, is_matrix
 
 if TYPE_CHECKING:
@@ -77,7 +78,8 @@ def read_objects(
     statements = labelled.statements(statements)
     if is_matrix(statements):
         statements = entries(statements)
-    if isinstance(statements, str | bytes) or not isinstance(statements, Iterable):
+    is_one = isinstance(statements, str | bytes) or is_numpy_polynomial(statements)
+    if is_one or not isinstance(statements, Iterable):
         statements = [statements]
     noun = "equation" if objective is None else "constraint"
     items = [(f"{noun} {k + 1}", item, None) for k, item in enumerate(statements)]
@@ -95,7 +97,7 @@ def read_objects(
             reader.add(Source(with_plain_line_ends(item), place, control), maximize=sense)
             continue
         try:
-            _read_object(builder, symbolic, item, sense)
+            _read_object(builder, symbolic, variables, item, sense)
         except InputError as error:
             raise InputError(error.cause, place) from None
     reader.read()
@@ -112,16 +114,30 @@ def _symbolic_reader(builder: Builder) -> SymbolicReader:
 
 
 def _read_object(
-    builder: Builder, symbolic: Callable[[], SymbolicReader], item: Any, maximize: bool | None
+    builder: Builder,
+    symbolic: Callable[[], SymbolicReader],
+    variables: Sequence[str] | None,
+    item: Any,
+    maximize: bool | None,
 ) -> None:
     if isinstance(item, bool):
         raise InputError(f"it is just {item}; Python's == compares at once, so write Eq(a, b)")
-    if isinstance(item, int | float):
-        if maximize is None:
-            builder.relate(number(exact(item, "a number")), "=", number(0))
-        else:
-            builder.set_objective(number(exact(item, "a number")), maximize)
-    elif hasattr(item, "free_symbols"):
+    if hasattr(item, "free_symbols"):
         symbolic().read(item, maximize)
+        return
+    if isinstance(item, int | float):
+        value = number(exact(item, "a number"))
+    elif is_numpy_polynomial(item):
+        name = variables[0] if variables and len(variables) == 1 else None
+        value = numpy_polynomial(item, name, builder)
+    elif callable(item) and maximize is None:
+        if variables is None:
+            raise InputError("a function needs `variables`: their names, or how many there are")
+        trace(item, variables, builder)
+        return
     else:
         raise InputError(f"expected a string or a SymPy expression, not {type(item).__name__}")
+    if maximize is None:
+        builder.relate(value, "=", number(0))
+    else:
+        builder.set_objective(value, maximize)

@@ -14,6 +14,7 @@ from polyroots.formats.tokens import exact_number, plain_name
 
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"\s*([-+−]?)\s*({_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?")
+_MOST_VARIABLES = 100_000
 _LARGEST_OPTION = 10**100
 _END_NAMES = (
     "low high",
@@ -73,9 +74,11 @@ def choice(value: Any, what: str, choices: Iterable[str]) -> str:
 
 
 def variable_names(variables: Any) -> list[str] | None:
-    """Names from "x, y", or from a sequence of strings and SymPy symbols."""
+    """Names from "x, y", from a sequence of strings and SymPy symbols, or from a count."""
     if variables is None:
         return None
+    if isinstance(variables, numbers.Integral):
+        return [f"x[{k}]" for k in range(whole(variables, "variables", 1, _MOST_VARIABLES))]
     if isinstance(variables, str):
         variables = re.findall(r"[^\s,\[]+(?:\[[^\]]*\])?", variables)
     elif is_matrix(variables) or not isinstance(variables, Iterable):

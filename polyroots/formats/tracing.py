@@ -1,0 +1,131 @@
+"""A Python function of a vector, or one of NumPy's polynomials, evaluated on exact values."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Sequence
+from functools import partialmethod
+from typing import Any, NoReturn
+
+import numpy as np
+
+from polyroots.errors import InputError, PolyrootsError
+from polyroots.formats.builder import Builder, Value, number
+from polyroots.formats.values import exact
+
+_ORTHOGONAL = {
+    "Chebyshev": "chebyshevt_poly",
+    "Legendre": "legendre_poly",
+    "Hermite": "hermite_poly",
+    "HermiteE": "hermite_prob_poly",
+    "Laguerre": "laguerre_poly",
+}
+
+
+class _Traced:
+    """An expression in the unknowns. NumPy calls the method of a ufunc's name on such objects."""
+
+    def __init__(self, builder: Builder, value: Value) -> None:
+        self._builder, self.value = builder, value
+
+    def _combined(self, operation: Callable[[Builder, Value, Value], Value], other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        builder = self._builder
+        return _Traced(builder, operation(builder, self.value, _value(builder, other)))
+
+    def _applied(self, function: str) -> _Traced:
+        return _Traced(self._builder, self._builder.apply(function, self.value))
+
+    __add__ = __radd__ = partialmethod(_combined, lambda b, own, other: b.add([own, other]))
+    __sub__ = partialmethod(_combined, lambda b, own, other: b.add([own, -other]))
+    __rsub__ = partialmethod(_combined, lambda b, own, other: b.add([other, -own]))
+    __mul__ = __rmul__ = partialmethod(_combined, Builder.multiply)
+    __truediv__ = partialmethod(_combined, lambda b, own, other: b.multiply(own, b.invert(other)))
+    __rtruediv__ = partialmethod(_combined, lambda b, own, other: b.multiply(other, b.invert(own)))
+    __pow__ = partialmethod(_combined, Builder.power)
+    __rpow__ = partialmethod(_combined, lambda b, own, other: b.power(other, own))
+    __abs__ = partialmethod(_applied, "abs")
+    sqrt = partialmethod(_applied, "sqrt")
+    sin = partialmethod(_applied, "sin")
+    cos = partialmethod(_applied, "cos")
+    tan = partialmethod(_applied, "tan")
+    exp = partialmethod(_applied, "exp")
+    log = partialmethod(_applied, "log")
+
+    def __neg__(self) -> _Traced:
+        return _Traced(self._builder, -self.value)
+
+    def __pos__(self) -> _Traced:
+        return self
+
+    def __float__(self) -> NoReturn:
+        raise InputError(
+            "the function takes an unknown for a float, as the module math and an array of floats"
+            " do; use NumPy's functions, and a list or np.zeros_like(x) for the result"
+        )
+
+    def _branch(self, *_: Any) -> NoReturn:
+        raise InputError("the function compares an unknown, so it is not one formula")
+
+    __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _branch
+
+
+def _value(builder: Builder, given: Any) -> Value:
+    if isinstance(given, _Traced):
+        return given.value
+    if isinstance(given, numbers.Real) or not isinstance(given, numbers.Complex):
+        return number(exact(given, "a number in the function"))
+    real, imaginary = (_value(builder, part) for part in (given.real, given.imag))
+    return builder.add([real, builder.multiply(imaginary, builder.imaginary_unit())])
+
+
+def trace(function: Callable[[Any], Any], names: Sequence[str], builder: Builder) -> None:
+    """Record that each value of the function is zero. It is called once."""
+    unknowns = np.array([_Traced(builder, builder.variable(name)) for name in names], object)
+    try:
+        values = np.ravel(np.array(function(unknowns), object))
+    except (PolyrootsError, MemoryError):
+        raise
+    except (TypeError, ValueError, LookupError, AttributeError) as error:
+        if isinstance(error.__cause__, InputError):  # NumPy wraps what a conversion raises
+            raise error.__cause__ from None
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"the function fails on {len(names)} unknowns ({cause})") from error
+    if not len(values) or values[0] is None:
+        raise InputError("the function returns nothing")
+    for value in values:
+        builder.relate(_value(builder, value), "=", number(0))
+
+
+def is_numpy_polynomial(given: Any) -> bool:
+    """Without importing `numpy.polynomial`, which text does not need."""
+    bases = (own.__name__ for own in type(given).__mro__ if own.__module__.startswith("numpy"))
+    return isinstance(given, np.poly1d) or "ABCPolyBase" in bases
+
+
+def numpy_polynomial(given: Any, name: str | None, builder: Builder) -> Value:
+    """Exactly: a change of basis or of domain in doubles would round it."""
+    is_old = isinstance(given, np.poly1d)
+    x = _Traced(builder, builder.variable(name or (given.variable if is_old else given.symbol)))
+    if not is_old:
+        (a, b), (c, d) = (
+            [exact(end, "a domain") for end in own] for own in (given.domain, given.window)
+        )
+        x = (x - a) * (d - c) / (b - a) + c
+    kind = next((own.__name__ for own in type(given).__mro__ if own.__name__ in _ORTHOGONAL), None)
+    terms = [number(0)]
+    for degree, coefficient in enumerate(given.coeffs[::-1] if is_old else given.coef):
+        if coefficient:
+            own = x**degree if kind is None else _orthogonal(kind, degree, x)
+            terms.append((own * coefficient).value)
+    return builder.add(terms)
+
+
+def _orthogonal(kind: str, degree: int, x: _Traced) -> Any:
+    import sympy
+
+    result = x * 0
+    for coefficient in getattr(sympy, _ORTHOGONAL[kind])(degree, polys=True).all_coeffs():
+        result = result * x + coefficient
+    return result
