@@ -104,3 +104,10 @@ def test_numpy_polynomials_have_their_own_roots(kind):
 
 def test_poly1d_is_read_from_the_highest_power():
     assert_roots(find_real_roots([np.poly1d([1.0, -2.0, -5.0, 6.0]), "x > 0"]), [[1], [3]])
+
+
+def test_roots_as_an_array_and_as_a_table():
+    roots = find_real_roots(["x^2 = 4", "status = x + 1"])
+    assert np.asarray(roots).tolist() == [[-1, -2], [3, 2]]
+    table = roots.to_pandas()
+    assert (table["status"].tolist(), table["status_"].tolist()) == ([-1, 3], ["certified"] * 2)

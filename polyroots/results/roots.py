@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from polyroots.arrays import Matrix
+from polyroots.errors import InputError
 from polyroots.results.fields import Answer, Nearest, NearMiss, Root, StageReport
 from polyroots.results.records import roots_to_json
 from polyroots.results.tables import html_table, table
@@ -23,6 +24,25 @@ class Roots(Answer):
     def to_numpy(self) -> Matrix:
         """A row for each root, a column for each variable."""
         return np.array([root.x for root in self.roots]).reshape(len(self), len(self.variables))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Matrix:
+        if copy is False:
+            raise ValueError("the roots are not stored as an array, so a copy is needed")
+        return np.asarray(self.to_numpy(), dtype)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each root: the variables, and what is known of it."""
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_pandas needs pandas: pip install pandas") from None
+        frame = pandas.DataFrame(self.to_numpy(), columns=list(self.variables))
+        for field in ("status", "residual", "multiplicity", "isolated"):
+            name = field
+            while name in frame:
+                name += "_"
+            frame[name] = [getattr(root, field) for root in self.roots]
+        return frame
 
     def to_dicts(self, symbols: Iterable[Any] = ()) -> list[dict[Any, float]]:
         """A dictionary for each root, keyed by SymPy symbols, for `subs`.
