@@ -111,3 +111,14 @@ def test_roots_as_an_array_and_as_a_table():
     assert np.asarray(roots).tolist() == [[-1, -2], [3, 2]]
     table = roots.to_pandas()
     assert (table["status"].tolist(), table["status_"].tolist()) == ([-1, 3], ["certified"] * 2)
+
+
+def test_a_string_may_be_a_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("system1.txt", "x"):
+        (tmp_path / name).write_text("y^2 = 9")
+    assert_roots(find_real_roots("system1.txt"), [[-3], [3]])
+    assert_roots(find_real_roots(str(tmp_path / "x")), [[-3], [3]])
+    assert_roots(find_real_roots("x"), [[0]])
+    with pytest.raises(InputError, match="cannot read the file"):
+        find_real_roots("missing.txt")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from dataclasses import replace
 from typing import Any
@@ -141,13 +142,21 @@ def system_from(equations: Any, variables: Any, control: Control) -> System:
     names = values.variable_names(variables)
     if isinstance(equations, System):
         return equations if names is None else _reordered(equations, names)
-    if isinstance(equations, os.PathLike):
+    if isinstance(equations, os.PathLike) or _is_a_path(equations):
         return system_from(as_system(read_file(equations, control)), names, control)
     if isinstance(equations, str):
         return as_system(read_text(equations, None, names, control))
     if (system := _from_arrays(equations, names, control)) is not None:
         return system
     return as_system(read_objects(equations, names, control=control))
+
+
+def _is_a_path(given: Any) -> bool:
+    """It has a suffix such as .txt, or a point or slash and is a file. `2.x` is a product."""
+    if not isinstance(given, str) or re.search(r"[=<>\n]", given):
+        return False
+    has_suffix = re.search(r"[^\d\s]\.[A-Za-z]+$|\.(txt|phc|ms)$", given) is not None
+    return has_suffix or (re.search(r"[./\\]", given) is not None and os.path.isfile(given))
 
 
 def _from_arrays(equations: Any, names: list[str] | None, control: Control) -> System | None:
