@@ -1,11 +1,12 @@
 """Equations as Python objects other than text and plain SymPy expressions."""
 
+import json
 import math
 
 import numpy as np
 import pytest
 import sympy
-from support import assert_roots
+from support import assert_roots, command
 
 from polyroots import InputError, find_real_roots, minimize
 
@@ -122,3 +123,18 @@ def test_a_string_may_be_a_path(tmp_path, monkeypatch):
     assert_roots(find_real_roots("x"), [[0]])
     with pytest.raises(InputError, match="cannot read the file"):
         find_real_roots("missing.txt")
+
+
+def test_parameters_are_fixed():
+    family = [u**2 + v**2 - k, u - v]
+    assert_roots(find_real_roots(family, [u, v], parameters={k: 8}), [[-2, -2], [2, 2]])
+    printed = command("solve", "-e", "x^2 = k*m", "--parameters", "k=0.5,m=18", "--json").out
+    assert [root["x"] for root in json.loads(printed)["roots"]] == [[-3], [3]]
+    with pytest.raises(InputError, match=r"'k'.*`parameters`.*`sweep`"):
+        find_real_roots(family, [u, v])
+    with pytest.raises(InputError, match="would be rounded"):
+        find_real_roots(family, parameters={k: sympy.pi})
+    with pytest.raises(InputError, match="'t' is not among"):
+        find_real_roots(family, parameters={t: 1})
+    with pytest.raises(InputError, match="no named parameters"):
+        find_real_roots([lambda w: w @ w - 1], 1, parameters={k: 1})

@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 import re
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from polyroots.algebra.system import Condition, System
@@ -16,6 +18,7 @@ from polyroots.control import Control, core_count
 from polyroots.errors import InputError
 from polyroots.formats import values
 from polyroots.formats.reading import read_file, read_objects, read_text
+from polyroots.formats.tokens import plain_name
 from polyroots.results.roots import Roots
 from polyroots.roots.findings import begin
 from polyroots.roots.options import METHODS, Options
@@ -30,6 +33,7 @@ def find_real_roots(
     equations: Any,
     variables: Any = None,
     *,
+    parameters: Any = None,
     method: str = "auto",
     prove: bool = False,
     max_roots: int | None = None,
@@ -58,6 +62,8 @@ def find_real_roots(
     variables
         Their order, as names or symbols. By default they are sorted by name. A count names them
         x[0], x[1] and so on.
+    parameters
+        Values for some of the symbols, as {name or symbol: number}. For many values, see `sweep`.
     method
         "auto", or one stage alone: "spectral", "homotopy" or "interval".
     prove
@@ -93,7 +99,11 @@ def find_real_roots(
     """
     control = make_control(time_limit)
     try:
-        system = system_from(equations, variables, control)
+        fixed, names = fixed_values(parameters), values.variable_names(variables)
+        if fixed and _has_function(equations):
+            raise InputError("a function has no named parameters; bind them, as with a lambda")
+        symbols = None if names is None else [*names, *fixed]
+        system = with_values(system_from(equations, symbols, control), fixed)
     except STOPS as stop:
         raise_if_interrupted(result := no_roots_yet(None, stop))
         return result
@@ -126,6 +136,32 @@ def find_real_roots(
 
         write_atomically(certificate, roots_certificate(findings, result).encode())
     return replace(result, _symbols=_symbols_in(equations))
+
+
+def _has_function(equations: Any) -> bool:
+    items = equations if isinstance(equations, list | tuple | set) else [equations]
+    return any(callable(item) and not hasattr(item, "free_symbols") for item in items)
+
+
+def fixed_values(parameters: Any) -> dict[str, Fraction]:
+    if parameters is None:
+        return {}
+    if not hasattr(parameters, "items"):
+        raise InputError("parameters must map names or symbols to numbers")
+    fixed = {}
+    for symbol, value in parameters.items():
+        if getattr(value, "is_number", False) and not (value.is_Rational or value.is_Float):
+            raise InputError(f"{symbol} = {value} would be rounded; put it into the equations")
+        fixed[plain_name(str(symbol))] = values.exact(value, f"the parameter {symbol}")
+    return fixed
+
+
+def with_values(system: System, fixed: Mapping[str, Fraction]) -> System:
+    if not fixed:
+        return system
+    from polyroots.sweeps.family import Family
+
+    return Family(system, [*fixed]).at(tuple(fixed.values()))
 
 
 def _symbols_in(equations: Any) -> tuple[Any, ...]:

@@ -111,6 +111,7 @@ def _roots(parser: Any) -> None:
 
 def _solve(parser: Any) -> None:
     _input(parser)
+    parser.add_argument("--parameters", metavar="k=8,m=2", help="values for some of the symbols")
     parser.add_argument(
         "--method", default="auto", help="auto (the default), spectral, homotopy or interval"
     )

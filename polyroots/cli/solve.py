@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from polyroots.algebra.system import System
 from polyroots.api.common import as_system, make_control
-from polyroots.api.solving import root_options
+from polyroots.api.solving import fixed_values, root_options, with_values
 from polyroots.api.stopped import STOPS, no_roots_yet
 from polyroots.cli import codes
 from polyroots.cli.arguments import assignments
@@ -36,7 +36,8 @@ def main(arguments: Namespace, console: Console) -> int:
     control = make_control(arguments.time_limit, console)
     system = findings = None
     try:
-        system = as_system(read_input(arguments, control))
+        fixed = fixed_values(assignments(arguments.parameters, "--parameters"))
+        system = with_values(as_system(read_input(arguments, control)), fixed)
         if arguments.format == "phc":
             from polyroots.formats.reports import phc_system
 

@@ -74,6 +74,13 @@ def not_polynomial(function: str) -> InputError:
     return InputError(f"{function} of a variable is not polynomial; {advice}")
 
 
+def not_listed(name: str) -> InputError:
+    return InputError(
+        f"'{name}' is not among the listed variables; if it is a parameter, give it a value with"
+        " `parameters`, or many with `sweep`"
+    )
+
+
 class Builder:
     """Collects variables, constants and statements. Its errors have no place; callers add it."""
 
@@ -261,7 +268,7 @@ class Builder:
         if len(place) < len(variables):
             raise InputError("a variable is listed twice")
         if unlisted := [name for name in self.names if name not in place]:
-            raise InputError(f"'{unlisted[0]}' occurs but is not among the listed variables")
+            raise not_listed(unlisted[0])
         if not variables:
             raise InputError("there is no variable to solve for")
         index = {symbol: place[name] for name, symbol in watch(self.names.items())}

@@ -10,7 +10,7 @@ from polyroots.algebra.constants import FUNCTIONS
 from polyroots.algebra.polynomial import Monomial, Polynomial, Rational
 from polyroots.errors import InputError
 from polyroots.formats import limits
-from polyroots.formats.builder import Builder, Value, number
+from polyroots.formats.builder import Builder, Value, not_listed, number
 from polyroots.formats.rows import split_rows
 from polyroots.formats.runs import RunReader, spaced
 from polyroots.formats.tokens import (
@@ -324,5 +324,5 @@ class Parser:
                     " or list it in a first line such as 'variables: I, x'"
                 )
             if self.declared:
-                raise InputError(f"'{name}' is not among the listed variables")
+                raise not_listed(name)
         return self.builder.variable(name)
