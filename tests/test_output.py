@@ -106,3 +106,13 @@ def test_plot_files(tmp_path, arguments):
     assert command(*arguments, "--plot", tmp_path / "picture.png").code == 0
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
     assert command(*arguments, "--plot", tmp_path / "picture.doc").code == 2
+
+
+def test_the_name_of_the_output_chooses_its_format(tmp_path):
+    for name, options, start in (
+        ("a.json", [], "{"),
+        ("b.CSV", [], "x,"),
+        ("c.csv", ["--json"], "{"),
+    ):
+        command("solve", "-e", "x^2 = 4", "-o", tmp_path / name, *options)
+        assert (tmp_path / name).read_text().removeprefix("root,").startswith(start)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -49,7 +50,13 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     )
     generate.add_argument("size", nargs="?", type=int)
     _output(generate)
-    return parser.parse_args(_with_attached_equations(arguments))
+    parsed = parser.parse_args(_with_attached_equations(arguments))
+    if getattr(parsed, "formats", None) and parsed.format is None:
+        suffix = os.path.splitext(parsed.output or "")[1][1:].lower()
+        # A sweep goes on with the file of an earlier one, which is CSV whatever its name.
+        is_named = suffix in ("csv", "json") and suffix in parsed.formats
+        parsed.format = suffix if is_named and parsed.command != "sweep" else parsed.formats[0]
+    return parsed
 
 
 def _with_attached_equations(arguments: Sequence[str]) -> list[str]:
@@ -150,7 +157,8 @@ def _minimize(parser: Any) -> None:
 
 
 def _formats(parser: Any, *choices: str) -> None:
-    parser.add_argument("--format", choices=choices, default=choices[0])
+    parser.add_argument("--format", choices=choices)
+    parser.set_defaults(formats=choices)
     parser.add_argument(
         "--json",
         dest="format",
