@@ -42,6 +42,12 @@ def _figure_class() -> Any:
     return Figure
 
 
+def picture(figure: Any, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=120)
+    return buffer.getvalue()
+
+
 def plot(
     result: Roots | Optimum, path: str | os.PathLike[str] | None = None, *, force: bool = False
 ) -> Any:
@@ -63,9 +69,7 @@ def plot(
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=2, frameon=False)
     if path is not None:
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=120)
-        write_atomically(path, buffer.getvalue())
+        write_atomically(path, picture(figure, kind))
     return figure
 
 

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
+import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from polyroots.errors import InputError
+
+_LOCKED_BYTE = 2**31 - 2  # Windows bars readers from a locked byte, so it is one past any data
 
 
 def check_target(path: str | os.PathLike[str], overwrite: bool, option: str) -> None:
@@ -43,6 +48,49 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def write_result(
+    path: str | os.PathLike[str], data: bytes, force: bool, notify: Callable[[str], None]
+) -> None:
+    """After a run. A file that has appeared meanwhile stays, and the result goes beside it."""
+    target = given = Path(path)
+    for number in itertools.count(1):
+        if force or _claim(target):
+            break
+        target = given.with_stem(f"{given.stem}.{number}")
+    write_atomically(target, data)
+    if target != given:
+        notify(f"{given} appeared during the run and is kept; the result is in {target}")
+
+
+def _claim(target: Path) -> bool:
+    """Whether the name was free, and is now taken. A pipe or a device is always free."""
+    if target.exists() and not (target.is_file() or target.is_dir()):
+        return True
+    try:
+        Path(os.path.realpath(target)).touch(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
+
+
+def lock(file: BinaryIO, name: str) -> None:
+    """Until the file is closed, or its process ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(_LOCKED_BYTE)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        raise InputError("another run is writing to this file", name) from None
+    except OSError:
+        pass  # some network file systems have no locks
 
 
 def save_text(path: str | os.PathLike[str], text: str, force: bool) -> None:

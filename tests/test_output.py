@@ -11,6 +11,8 @@ from support import CIRCLE_AND_HYPERBOLA, ITS_ROOTS, SYSTEMS, command, parse
 
 from polyroots import InputError, find_real_roots, load_result, maximize, minimize, plot
 from polyroots.formats.reports import to_csv
+from polyroots.roots.solving import solve
+from polyroots.storage import lock
 
 
 def test_csv():
@@ -116,3 +118,30 @@ def test_the_name_of_the_output_chooses_its_format(tmp_path):
     ):
         command("solve", "-e", "x^2 = 4", "-o", tmp_path / name, *options)
         assert (tmp_path / name).read_text().removeprefix("root,").startswith(start)
+
+
+def test_a_file_that_appears_during_a_run_is_kept(tmp_path, monkeypatch):
+    def slow(findings):
+        for name in ("roots.json", "proof.json"):
+            (tmp_path / name).write_text("someone's")
+        return solve(findings)
+
+    monkeypatch.setattr("polyroots.cli.solve.solve", slow)
+    files = "-o", tmp_path / "roots.json", "--certificate", tmp_path / "proof.json"
+    assert "roots.1.json" in command("solve", "-e", "x^2 = 4", *files).err
+    assert {(tmp_path / name).read_text() for name in ("roots.json", "proof.json")} == {"someone's"}
+    assert len(load_result(tmp_path / "roots.1.json")) == 2
+    assert command("verify", tmp_path / "proof.1.json").code == 0
+
+
+def test_a_sweep_leaves_a_file_that_another_is_writing(tmp_path):
+    (table := tmp_path / "values.csv").write_text("a\n1\n4\n")
+    arguments = "sweep", "-e", "x^2 = a", "--parameters", table, "-o", tmp_path / "out.csv"
+    with open(tmp_path / "out.csv", "ab") as other:
+        other.write(b"row")
+        other.flush()
+        lock(other, "out.csv")
+        assert "another run" in command(*arguments, "--force").err
+        assert (tmp_path / "out.csv").read_text() == "row"
+    assert command(*arguments).code == 0
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 5

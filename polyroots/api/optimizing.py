@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from polyroots.algebra.system import Problem
@@ -20,7 +21,7 @@ from polyroots.optimize.bounds import FORMS, Settings
 from polyroots.optimize.prepare import with_radius
 from polyroots.results.optimum import Optimum
 from polyroots.sdp.solvers import SOLVERS
-from polyroots.storage import check_target, write_atomically
+from polyroots.storage import check_target, write_result
 
 
 def minimize(
@@ -129,13 +130,13 @@ def _optimize(
             raise_if_interrupted(result := no_optimum_yet(maximize, stop))
             return result
         assert isinstance(problem, Problem)
-        return run_problem(problem, reach, settings, control, certificate)
+        return run_problem(problem, reach, settings, control, certificate, force)
     listed = list(constraints) if isinstance(constraints, Iterable) else [constraints]
     count = arrays.variable_count(objective)
     given = ArrayProblem(
         objective, listed, arrays.checked_names(listed, count, names, "constraint"), maximize
     )
-    return run_problem(given, reach, settings, control, certificate)
+    return run_problem(given, reach, settings, control, certificate, force)
 
 
 def run_problem(
@@ -144,6 +145,7 @@ def run_problem(
     settings: Settings,
     control: Control,
     certificate: str | os.PathLike[str] | None,
+    force: bool,
 ) -> Optimum:
     if certificate is None:
         return driver.optimize(problem, radius, settings, control)[0]
@@ -155,5 +157,6 @@ def run_problem(
         raise InputError("these arrays have too many entries for a certificate in exact numbers")
     result, verdict = driver.optimize(problem, radius, settings, control)
     stated = with_radius(problem.exact if isinstance(problem, ArrayProblem) else problem, radius)
-    write_atomically(certificate, optimum_certificate(stated, verdict).encode())
+    data = optimum_certificate(stated, verdict).encode()
+    write_result(certificate, data, force, partial(control.tell, "notice"))
     return result

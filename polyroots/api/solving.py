@@ -8,6 +8,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from polyroots.algebra.system import Condition, System
@@ -23,7 +24,7 @@ from polyroots.results.roots import Roots
 from polyroots.roots.findings import begin
 from polyroots.roots.options import METHODS, Options
 from polyroots.roots.solving import solve
-from polyroots.storage import check_target, write_atomically
+from polyroots.storage import check_target, write_result
 
 MOST_DIGITS = 10_000
 MOST_WORKERS = 1024
@@ -134,7 +135,8 @@ def find_real_roots(
     if certificate is not None:
         from polyroots.certificates.roots import roots_certificate
 
-        write_atomically(certificate, roots_certificate(findings, result).encode())
+        data = roots_certificate(findings, result).encode()
+        write_result(certificate, data, force, partial(control.tell, "notice"))
     return replace(result, _symbols=_symbols_in(equations))
 
 

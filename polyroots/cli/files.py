@@ -13,7 +13,7 @@ from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import limits
 from polyroots.formats.reading import read_bytes, read_file, read_objects
-from polyroots.storage import check_target, write_atomically
+from polyroots.storage import check_target, write_result
 
 
 def read_input(arguments: Namespace, control: Control) -> System | Problem:
@@ -49,16 +49,22 @@ def check_outputs(arguments: Namespace) -> None:
         check_plot_file(arguments.plot)
 
 
+def write_file(path: str, data: bytes, arguments: Namespace) -> None:
+    write_result(path, data, arguments.force, lambda notice: print(notice, file=sys.stderr))
+
+
 def write_output(text: str, arguments: Namespace) -> None:
     if arguments.output is None:
         sys.stdout.write(text)
         sys.stdout.flush()
     else:
-        write_atomically(arguments.output, text.encode())
+        write_file(arguments.output, text.encode(), arguments)
 
 
 def draw(result: Any, arguments: Namespace) -> None:
     if arguments.plot is not None:
-        from polyroots.plotting import plot
+        from polyroots.plotting import check_plot_file, picture, plot
 
-        plot(result, arguments.plot, force=True)
+        write_file(
+            arguments.plot, picture(plot(result), check_plot_file(arguments.plot)), arguments
+        )

@@ -27,7 +27,9 @@ def main(arguments: Namespace, console: Console) -> int:
             arguments.order, arguments.solver, arguments.form, arguments.seed
         )
         radius = values.positive(arguments.radius, "radius")
-        result = run_problem(problem, radius, settings, control, arguments.certificate)
+        result = run_problem(
+            problem, radius, settings, control, arguments.certificate, arguments.force
+        )
     except Interrupted as interruption:
         result = interruption.result
     except STOPS as stop:

@@ -12,7 +12,7 @@ from polyroots.api.stopped import STOPS, no_roots_yet
 from polyroots.cli import codes
 from polyroots.cli.arguments import assignments
 from polyroots.cli.console import Console
-from polyroots.cli.files import draw, read_input, write_output
+from polyroots.cli.files import draw, read_input, write_file, write_output
 from polyroots.cluster import connected
 from polyroots.errors import Interrupted
 from polyroots.results.records import roots_to_json
@@ -21,7 +21,6 @@ from polyroots.results.tables import closing_line, table
 from polyroots.roots.findings import begin
 from polyroots.roots.options import Options
 from polyroots.roots.solving import solve
-from polyroots.storage import write_atomically
 
 
 def _written(result: Roots, form: str) -> str:
@@ -62,7 +61,7 @@ def main(arguments: Namespace, console: Console) -> int:
     if arguments.certificate is not None:
         from polyroots.certificates.roots import roots_certificate
 
-        write_atomically(arguments.certificate, roots_certificate(findings, result).encode())
+        write_file(arguments.certificate, roots_certificate(findings, result).encode(), arguments)
     draw(result, arguments)
     return _exit_code(result, options)
 

@@ -20,6 +20,7 @@ from polyroots.cluster import connected
 from polyroots.control import OutOfTime
 from polyroots.formats.converting import to_plain
 from polyroots.formats.tables import read_table
+from polyroots.storage import lock
 from polyroots.sweeps.driver import run_sweep
 from polyroots.sweeps.family import Family
 
@@ -37,25 +38,20 @@ def main(arguments: Namespace, console: Console) -> int:
     job = "j" + hashlib.sha256(repr(identity).encode()).hexdigest()[:8]
     journal = Journal(family, table.rows, job, arguments.format == "json")
 
-    done, length, undecided = 0, 0, False
-    if arguments.output is not None and Path(arguments.output).is_file() and not arguments.force:
-        done, length, undecided = journal.finished(
-            Path(arguments.output).read_bytes(), arguments.output
-        )
-        control.tell(
-            "notice", f"{arguments.output} has {done:,} of {len(table.rows):,} rows already"
-        )
-    code = codes.ANSWERED
+    done, length, undecided, code = 0, 0, False, codes.ANSWERED
     with ExitStack() as stack:
         options = replace(
             options, client=stack.enter_context(connected(arguments.cluster, control))
         )
+        name = arguments.output
         output: BinaryIO = (
-            sys.stdout.buffer
-            if arguments.output is None
-            else stack.enter_context(open(arguments.output, "ab"))
+            sys.stdout.buffer if name is None else stack.enter_context(open(name, "ab"))
         )
-        if arguments.output is not None and Path(arguments.output).is_file():
+        if name is not None and Path(name).is_file():
+            lock(output, name)  # before it is read, or two runs would go on from the same row
+            if not arguments.force and (earlier := Path(name).read_bytes()):
+                done, length, undecided = journal.finished(earlier, name)
+                control.tell("notice", f"{name} has {done:,} of {len(table.rows):,} rows already")
             output.truncate(length)
         output.write(b"" if length else journal.heading.encode())
         try:
