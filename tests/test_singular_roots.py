@@ -15,6 +15,7 @@ from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
 from polyroots.roots.homotopy.ledger import Ledger
 from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.verify import singular
 from polyroots.verify.singular import refine
 
 NODE = "(y^2 - x^2*(x - 1))"  # a curve on which the origin is alone
@@ -188,3 +189,10 @@ def test_a_point_from_which_the_residual_falls_towards_a_flat_root_is_no_root():
     system = BallSystem([polynomial("y - x^6", "xy"), polynomial("y^12", "xy")], 2)
     refined = refine(system, [arb(0.1), arb(1e-6)], [arb(1)] * 2, 96, Control())
     assert refined is None or abs(refined.point[0]) < 1e-20
+
+
+def test_a_refinement_that_leaves_its_start_is_given_up():
+    system = BallSystem([polynomial("(x - 3)^3", "x")], 1)
+    start, sizes = [arb(1)], [arb(1)]
+    assert abs(singular.refine(system, start, sizes, 64, Control()).point[0] - 3) < 1e-15
+    assert singular.refine(system, start, sizes, 64, Control(), within=0.1) is None

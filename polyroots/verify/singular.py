@@ -156,16 +156,22 @@ class _Descent:
 
 
 def refine(
-    system: BallSystem, start: Sequence[Any], sizes: Sequence[Any], bits: int, control: Control
+    system: BallSystem,
+    start: Sequence[Any],
+    sizes: Sequence[Any],
+    bits: int,
+    control: Control,
+    within: float = math.inf,
 ) -> Refined | None:
     """A root right to `bits` bits, or None if the residual stops above what coincidence allows.
 
     A near miss such as (x − 1)² + 1e-20 is as small as the coefficients are long, so the residual
     must fall far below that. Beside a flat root it is smaller still, and is told by its floor.
+    Deflation is costly, so it is given up once the point has left `within` times its sizes.
     """
     # Damping keeps a point in place on a curve of roots, but stalls at a root of high multiplicity.
-    return _refine(system, start, sizes, bits, True, control) or _refine(
-        system, start, sizes, bits, False, control
+    return _refine(system, start, sizes, bits, True, within, control) or _refine(
+        system, start, sizes, bits, False, within, control
     )
 
 
@@ -175,6 +181,7 @@ def _refine(
     sizes: Sequence[Any],
     bits: int,
     damped: bool,
+    within: float,
     control: Control,
 ) -> Refined | None:
     residual_bits = max(160 + 3 * system.height, bits + 16)
@@ -192,6 +199,10 @@ def _refine(
                     return _descend(plain, max(floor, residual_bits) + 16, bits, deepest)
                 if step == _STEPS_BEFORE_DEFLATION:
                     earlier = descent.float_jacobian()
+            if any(abs(x - y) > within * size for x, y, size in zip(descent.point, start, sizes)):
+                if descent is plain:
+                    return None
+                break
             if descent.stalled >= _PATIENCE or depth == _DEFLATIONS:
                 break
             assert earlier is not None

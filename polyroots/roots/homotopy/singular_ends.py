@@ -23,6 +23,7 @@ from polyroots.verify.zeros import to_balls
 
 _REAL = 1e-9
 _CLEARLY_COMPLEX = 1e3  # times the error of an end, which is only an estimate
+_STRAY = 1e3  # times that error; a root so far from an end is not its own
 _OPTIONAL_WORK = 0.02
 _SAMPLE_STARTS = 6
 
@@ -123,7 +124,7 @@ class SingularEnds:
         """Balls that should hold the complex root which these ends lead to."""
         start = [acb(x) for x in (point * self._units).tolist()]
         sizes, bits = self._verifier.sizes(start), 96 + self._system.height + self._extra_bits
-        refined = singular.refine(self._system, start, sizes, bits, self._control)
+        refined = singular.refine(self._system, start, sizes, bits, self._control, _STRAY * error)
         if refined is None:
             return None
         with working_precision(self._local_bits):
