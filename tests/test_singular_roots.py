@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy
 from flint import arb
-from support import assert_roots, only, polynomial
+from support import assert_roots, only, parse, polynomial
 
 from polyroots import find_real_roots
 from polyroots.algebra.balls import BallSystem
@@ -13,8 +13,12 @@ from polyroots.roots import plan
 from polyroots.roots.exact import counting, solver
 from polyroots.roots.exact.counting import CountStage
 from polyroots.roots.exact.stage import ExactStage
+from polyroots.roots.findings import begin
+from polyroots.roots.homotopy.collector import Collector
 from polyroots.roots.homotopy.ledger import Ledger
+from polyroots.roots.homotopy.singular_ends import SingularEnds
 from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.roots.options import Options
 from polyroots.verify import singular
 from polyroots.verify.singular import refine
 
@@ -196,3 +200,10 @@ def test_a_refinement_that_leaves_its_start_is_given_up():
     start, sizes = [arb(1)], [arb(1)]
     assert abs(singular.refine(system, start, sizes, 64, Control()).point[0] - 3) < 1e-15
     assert singular.refine(system, start, sizes, 64, Control(), within=0.1) is None
+
+
+def test_an_end_near_infinity_is_not_taken_for_a_curve():
+    findings = begin(parse("x*y + y*z + z*x = 1\nx*y*z = 2\nx*y - 2*x*z = 3"), Options(), Control())
+    ends = SingularEnds(Collector(findings.presolved.given_equations, findings))
+    tally = ends.take(np.array([[1e24j, 1e-24j, 2e-24]]), np.array([1e-6]))
+    assert (tally.on_components, tally.unclear) == (0, 1)

@@ -24,6 +24,7 @@ from polyroots.verify.zeros import to_balls
 _REAL = 1e-9
 _CLEARLY_COMPLEX = 1e3  # times the error of an end, which is only an estimate
 _STRAY = 1e3  # times that error; a root so far from an end is not its own
+_FARTHEST_ROUGH = 1e16  # in scaled variables
 _OPTIONAL_WORK = 0.02
 _SAMPLE_STARTS = 6
 
@@ -148,6 +149,9 @@ class SingularEnds:
         ]
 
     def _rough_multiplicity(self, end: Vector, most: int, error: float) -> int | None:
+        """Far out, doubles see only the leading terms, and so a curve where there is none."""
+        if np.abs(end).max() > _FARTHEST_ROUGH:
+            return None
         return multiplicity(self._rounded, end, most, error**0.5 / 30, self._control)
 
 
