@@ -61,7 +61,7 @@ class Arithmetic:
     """Its errors have no place; callers add it."""
 
     def __init__(self, control: Control) -> None:
-        self._control, self._steps, self._work = control, 0, 0
+        self.control, self._steps, self._work = control, 0, 0
         self.complex_numbers = 0
         self._constants: list[Constant] = []
         self._conditions: list[Condition] = []
@@ -102,7 +102,7 @@ class Arithmetic:
         self._steps += terms
         if self._steps > CHECK_EVERY:
             self._steps = 0
-            self._control.check()
+            self.control.check()
 
     def add(self, values: Sequence[Value]) -> Value:
         common: dict[Polynomial, int] = {}
@@ -110,7 +110,7 @@ class Arithmetic:
             for factor, exponent in value.denominator.items():
                 common[factor] = max(common.get(factor, 0), exponent)
         parts = []
-        for value in self._control.watch(values):
+        for value in self.control.watch(values):
             part = value.numerator
             for factor, exponent in common.items():
                 part = self._times(
@@ -200,7 +200,7 @@ class Arithmetic:
         )
         product = left.times(right, self.count_steps)
         if any(len(m) > 1 and m[1] < 0 for m in product.terms):
-            terms = self._control.watch(product.terms.items())
+            terms = self.control.watch(product.terms.items())
             return Polynomial.collect(self._simplified(m, c) for m, c in terms)
         return product
 
@@ -254,7 +254,7 @@ class Arithmetic:
             for m, c in base.terms.items()
         }
         power = fmpq_mpoly_ctx.get(("x", len(symbols))).from_dict(own) ** count
-        for exponents, c in self._control.watch(power.terms(), 256):
+        for exponents, c in self.control.watch(power.terms(), 256):
             monomial = tuple(chain.from_iterable((i,) * int(e) for i, e in zip(symbols, exponents)))
             coefficient = int(c.p) if c.q == 1 else Fraction(int(c.p), int(c.q))
             yield self._simplified(monomial, coefficient)

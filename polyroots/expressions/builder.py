@@ -139,7 +139,7 @@ class Builder(Elementary):
 
     def finish(self, order: Iterable[str] | None = None) -> System | Problem:
         """The system or problem, its variables in the given order or else sorted by name."""
-        watch = self._control.watch
+        watch = self.control.watch
         if order is None:
             keys = {name: natural_key(name) for name in watch(self.names)}
             order = sorted(keys, key=keys.__getitem__)
