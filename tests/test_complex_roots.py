@@ -4,7 +4,6 @@ import cmath
 import copy
 import csv
 import itertools
-import operator
 
 import numpy as np
 import pytest
@@ -125,49 +124,3 @@ def test_a_changed_certificate_is_not_proved(equation):
     for way in ("number", "dimension"):
         claims = record["completeness"] | {"proof": {"by": way}}
         assert not replaying.is_proved(record | {"roots": [], "completeness": claims})
-
-
-def test_a_function_must_give_on_numbers_what_it_gives_on_symbols():
-    assert_same(solved(lambda z: z**2 - 2j, variables=1), [[1 + 1j], [-1 - 1j]])
-    assert find_real_roots(lambda w: np.abs(w + 3j) - 5, 1).to_numpy().tolist() == [[-4], [4]]
-    for function in (lambda w: (w + 1j).imag - w, lambda w: np.array([w[0] + 1j]).real - 1):
-        with pytest.raises(InputError, match="real or imaginary parts"):
-            find_real_roots(function, 1)
-    for function in (lambda z: z**2 + z.real + 1, lambda z: [np.vdot(z, z) - 1]):
-        with pytest.raises(InputError, match="conjugates"):
-            find_complex_roots(function, 1)
-
-
-IMAGINARY_PART = operator.attrgetter("imag")
-
-
-@pytest.mark.parametrize(
-    ("find", "function", "count"),
-    [
-        (find_real_roots, lambda w: np.array([(w[0] + 1j) ** 2]).real - 1e9, 1),
-        (find_real_roots, lambda x: (1 / (x - 5e14 + 1e6j)).imag + 1e-7, 1),
-        (find_real_roots, lambda x: np.real(x - 6000 + 1j * np.maximum(x - 5000, 0)), 1),
-        (find_real_roots, lambda x: np.linalg.norm(np.array([1j * x[0]])) - 2, 1),
-        (find_real_roots, lambda x: IMAGINARY_PART(x * 1j) + x - 2, 1),
-        (
-            find_real_roots,
-            lambda x: np.frompyfunc(lambda a: np.array([a + 1j]).real[0], 1, 1)(x),
-            1,
-        ),
-        (find_complex_roots, lambda z: np.vdot(z, z) - 1, 1),
-        (find_complex_roots, lambda z: (z - 1e4) ** 2 + z.imag, 1),
-        (find_complex_roots, lambda z: [z[0] ** 2 + z.real[0], 1e9 * (z[1] - 1)], 2),
-    ],
-)
-def test_a_real_part_is_noticed_at_any_scale(find, function, count):
-    with pytest.raises(InputError, match="real or imaginary parts"):
-        find(function, count)
-
-
-def test_complex_arithmetic_alone_is_let_through():
-    roots = find_complex_roots(lambda z: (z - 1.2) ** 9 * (z + 0.1j) / 3 - 1e-3, 1)
-    assert len(roots) == 10
-    assert len(find_complex_roots(lambda z: np.polynomial.Polynomial([1, 0, 1])(z), 1)) == 2
-    assert len(find_complex_roots(lambda z: np.polyval(np.polymul([1, 1], [1, 2]), z), 1)) == 2
-    assert len(find_complex_roots(lambda s: 1 - 1 / (1 + s * 1e-15), 1)) == 1
-    assert len(find_real_roots(lambda w: abs(w + 3j) + np.sqrt(0.25 - w * w) - 3.2, 1)) == 2

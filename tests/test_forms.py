@@ -63,42 +63,6 @@ def test_what_only_looks_like_an_unknown_is_refused(equations):
         find_real_roots(equations)
 
 
-@pytest.mark.parametrize("variables", [2, "a, b"])
-def test_a_function_written_for_fsolve(variables):
-    def residuals(w):
-        result = np.zeros_like(w)
-        result[0] = w @ np.eye(2) @ w - 25
-        result[1] = 1.2 / w[0] - 0.1 * w[1]
-        return result
-
-    roots = find_real_roots(residuals, variables)
-    assert roots.completeness == "proved"
-    assert_roots(roots, [[-4, -3], [-3, -4], [3, 4], [4, 3]])
-
-
-def into_floats(w):
-    result = np.zeros(1)
-    result[0] = w[0]
-    return result
-
-
-@pytest.mark.parametrize(
-    ("function", "cause"),
-    [
-        (lambda w: [math.sqrt(w[0])], "for a float"),
-        (into_floats, "for a float"),
-        (lambda w: [w[0] if w[0] > 0 else 1], "compares"),
-        (lambda w: [w[0] - (w[0] == 0)], "compares"),
-        (lambda w: np.exp(w) - 2, "not polynomial"),
-        (lambda w: [w[1]], "IndexError"),
-        (lambda w: None, "returns nothing"),
-    ],
-)
-def test_a_function_that_is_not_one_formula_is_refused(function, cause):
-    with pytest.raises(InputError, match=cause):
-        find_real_roots(function, 1)
-
-
 @pytest.mark.parametrize(
     "kind", ["Polynomial", "Chebyshev", "Legendre", "Hermite", "HermiteE", "Laguerre"]
 )

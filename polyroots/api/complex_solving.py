@@ -8,11 +8,10 @@ from functools import partial
 from typing import Any
 
 from polyroots.api.common import make_control
-from polyroots.api.solving import functions_in, given_system, root_options, symbols_in
+from polyroots.api.solving import given_system, root_options, symbols_in
 from polyroots.api.stopped import STOPS, no_roots_yet, raise_if_interrupted
 from polyroots.cluster import connected
 from polyroots.complex_roots.search import ComplexSearch
-from polyroots.formats.tracing import require_analytic
 from polyroots.results.roots import Roots
 from polyroots.storage import check_target, write_result
 
@@ -46,9 +45,9 @@ def find_complex_roots(
         check_target(certificate, force, "force=True")
     system = search = None
     try:
-        system = given_system(equations, variables, parameters, control, seed)
-        for function in functions_in(equations) if not system.functions else ():
-            require_analytic(function, system.variables)
+        system = given_system(
+            equations, variables, parameters, control, seed, complex_unknowns=True
+        )
         options = root_options(system, prove=prove, digits=digits, seed=seed, workers=workers)
         with connected(cluster, control) as client:
             search = ComplexSearch(system, replace(options, client=client), control)

@@ -136,13 +136,20 @@ def find_real_roots(
 
 
 def given_system(
-    equations: Any, variables: Any, parameters: Any, control: Control, seed: Any
+    equations: Any,
+    variables: Any,
+    parameters: Any,
+    control: Control,
+    seed: Any,
+    complex_unknowns: bool = False,
 ) -> System:
     named, names = by_name(parameters), values.variable_names(variables)
     if named and functions_in(equations):
         raise InputError("a function has no named parameters; bind them, as with a lambda")
     symbols = None if names is None else [*names, *named]
-    system = system_from(equations, symbols, control, values.whole(seed, "seed", 0))
+    system = system_from(
+        equations, symbols, control, values.whole(seed, "seed", 0), complex_unknowns
+    )
     return as_system(with_parameters(system, named, control))
 
 
@@ -168,7 +175,9 @@ def symbols_in(equations: Any) -> tuple[Any, ...]:
     return tuple({unknown for item in items for unknown in unknowns_in(item)})
 
 
-def system_from(equations: Any, variables: Any, control: Control, seed: int = 0) -> System:
+def system_from(
+    equations: Any, variables: Any, control: Control, seed: int = 0, complex_unknowns: bool = False
+) -> System:
     names = values.variable_names(variables)
     if isinstance(equations, System):
         return equations if names is None else reordered(equations, names)
@@ -178,7 +187,9 @@ def system_from(equations: Any, variables: Any, control: Control, seed: int = 0)
         return as_system(read_text(equations, None, names, control, seed))
     if (system := _from_arrays(equations, names, control)) is not None:
         return system
-    return as_system(read_objects(equations, names, control=control))
+    return as_system(
+        read_objects(equations, names, control=control, complex_unknowns=complex_unknowns)
+    )
 
 
 def _from_arrays(equations: Any, names: list[str] | None, control: Control) -> System | None:

@@ -48,6 +48,13 @@ class Value:
     def __neg__(self) -> Value:
         return Value(-self.numerator, self.denominator)
 
+    def conjugate(self) -> Value:
+        """For real variables."""
+        if IMAGINARY not in self.symbols():
+            return self
+        below = {_conjugate(factor): e for factor, e in self.denominator.items()}
+        return Value(_conjugate(self.numerator), below)
+
 
 class Undefined(InputError):
     """A number that does not exist. Where parameters lead to one, there is no root."""
@@ -62,13 +69,11 @@ class Arithmetic:
 
     def __init__(self, control: Control) -> None:
         self.control, self._steps, self._work = control, 0, 0
-        self.complex_numbers = 0
         self._constants: list[Constant] = []
         self._conditions: list[Condition] = []
         self._nonzero: list[Polynomial] = []  # these may be complex, unlike the conditions
 
     def imaginary_unit(self) -> Value:
-        self.complex_numbers += 1
         return Value(Polynomial.variable(IMAGINARY))
 
     def charge(self, terms: int, degree: int, bits: int = 0) -> None:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from polyroots import limits
 from polyroots.algebra.constants import FUNCTIONS, Constant, enclose, midpoint
@@ -100,17 +98,6 @@ class Elementary(Arithmetic):
             doubled = self.add([result, value, gap if name == "max" else -gap])
             result = self.multiply(doubled, number(Fraction(1, 2)))
         return result
-
-    def estimate(self, value: Value, point: Sequence[complex]) -> complex:
-        """In doubles, with the variables in the order of their symbols."""
-        with working_precision(CHECK_BITS):
-            constants = enumerate(map(float, enclose(self._constants)))
-        symbols: Any = dict(enumerate(point)) | {-2 - k: c for k, c in constants} | {IMAGINARY: 1j}
-        for k, own in enumerate(self._functions):
-            argument = (own.numerator(symbols) / own.denominator(symbols)).real
-            symbols[FIRST_FUNCTION + k] = own.in_doubles(argument)
-        bottom = math.prod(factor(symbols) ** e for factor, e in value.denominator.items())
-        return complex(value.numerator(symbols) / bottom)
 
     def constant_sign(self, value: Value) -> int:
         """Of a real constant. One whose many digits are all zero is refused, unless it is 0."""

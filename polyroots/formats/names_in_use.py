@@ -7,23 +7,32 @@ from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
-_LIBRARIES = sys.stdlib_module_names | {"polyroots", "numpy", "sympy"}
+_LIBRARIES = sys.stdlib_module_names | {"numpy", "sympy"}
 
 
-def call_noting_names(function: Callable[[Any], Any], used: set[str], argument: Any) -> Any:
-    """`used` gets its attributes, globals and texts; and of a library's functions, their names."""
+class Names:
+    """Its `own` attributes, globals and texts, and the functions `of_libraries` that it calls."""
 
-    def note(frame: FrameType, event: str, _: object) -> None:
-        if event == "call":
-            code, module = frame.f_code, str(frame.f_globals.get("__name__"))
-            if module.partition(".")[0] in _LIBRARIES:
-                used.add(code.co_name)
+    def __init__(self) -> None:
+        self.own: set[str] = set()
+        self.of_libraries: set[str] = set()
+
+    def call(self, function: Callable[[Any], Any], argument: Any) -> Any:
+        before: Any = sys.getprofile()
+        sys.setprofile(self._note)
+        try:
+            return function(argument)
+        finally:
+            if before is None or callable(before):
+                sys.setprofile(before)
             else:
-                used.update(code.co_names, (c for c in code.co_consts if isinstance(c, str)))
+                before.enable()  # cProfile's is no function
 
-    before = sys.getprofile()
-    sys.setprofile(note)
-    try:
-        return function(argument)
-    finally:
-        sys.setprofile(before)
+    def _note(self, frame: FrameType, event: str, _: object) -> None:
+        if event != "call":
+            return
+        code, package = frame.f_code, str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package in _LIBRARIES:
+            self.of_libraries.add(code.co_name)
+        elif package != "polyroots":
+            self.own.update(code.co_names, (c for c in code.co_consts if isinstance(c, str)))

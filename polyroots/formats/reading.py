@@ -88,6 +88,7 @@ def read_objects(
     objective: Any = None,
     maximize: bool = False,
     control: Control | None = None,
+    complex_unknowns: bool = False,
 ) -> System | Problem:
     """Read one or several strings and SymPy objects."""
     statements = labelled.statements(statements)
@@ -118,7 +119,7 @@ def read_objects(
                 symbolic.append(_symbolic_reader(builder))
                 symbolic[-1].read(item, sense)
             else:
-                _read_object(builder, variables, item, sense)
+                _read_object(builder, variables, item, sense, complex_unknowns)
         except InputError as error:
             raise InputError(error.cause, place) from None
     reader.read()
@@ -155,25 +156,31 @@ def _symbolic_reader(builder: Builder) -> SymbolicReader:
 
 
 def _read_object(
-    builder: Builder, variables: Sequence[str] | None, item: Any, maximize: bool | None
+    builder: Builder,
+    variables: Sequence[str] | None,
+    item: Any,
+    maximize: bool | None,
+    complex_unknowns: bool,
 ) -> None:
     from polyroots.formats.tracing import number_value, numpy_polynomial, trace
 
     if isinstance(item, bool):
         raise InputError(f"it is just {item}; Python's == compares at once, so write Eq(a, b)")
     if isinstance(item, int | float):
-        value = number_value(item, "a number", builder)
+        values = [number_value(item, "a number", builder)]
     elif is_numpy_polynomial(item):
         name = variables[0] if variables and len(variables) == 1 else None
-        value = numpy_polynomial(item, name, builder)
+        values = [numpy_polynomial(item, name, builder)]
     elif callable(item):
         if variables is None:
             raise InputError("a function needs `variables`: their names, or how many there are")
-        trace(item, variables, builder, maximize)
-        return
+        values = trace(item, variables, builder, complex_unknowns)
     else:
         raise InputError(f"expected a string or a SymPy expression, not {type(item).__name__}")
     if maximize is None:
-        builder.relate(value, "=", number(0))
+        for value in values:
+            builder.relate(value, "=", number(0))
+    elif len(values) > 1:
+        raise InputError(f"it must return one number, not {len(values)}")
     else:
-        builder.set_objective(value, maximize)
+        builder.set_objective(values[0], maximize)
