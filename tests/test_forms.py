@@ -111,8 +111,6 @@ def test_parameters_are_fixed():
         find_real_roots(["x = sqrt(k)"], parameters={k: -1})
     with pytest.raises(InputError, match="'t' is not among"):
         find_real_roots(family, parameters={t: 1})
-    with pytest.raises(InputError, match="no named parameters"):
-        find_real_roots([lambda w: w @ w - 1], 1, parameters={k: 1})
 
 
 def test_a_sweep_ends_at_its_time_limit():

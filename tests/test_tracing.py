@@ -10,7 +10,7 @@ import pytest
 import sympy
 from support import assert_roots
 
-from polyroots import InputError, find_complex_roots, find_real_roots
+from polyroots import InputError, find_complex_roots, find_real_roots, minimize, sweep
 from polyroots.control import Control
 from polyroots.formats.agreement import require_agreement
 from polyroots.formats.tape import Tape
@@ -190,3 +190,30 @@ def test_rounding_is_never_taken_for_a_difference_but_a_small_change_is():
         except InputError:
             noticed += 1
     assert noticed > 150
+
+
+def circle_and_line(w, size, slope=1):
+    return [w @ w - size, w[1] - slope * w[0]]
+
+
+def test_parameters_are_further_arguments():
+    assert_roots(find_real_roots(circle_and_line, 2, parameters={"size": 8}), [[-2, -2], [2, 2]])
+    roots = find_real_roots([circle_and_line, "x > k"], "x y", parameters={"size": 8, "k": 0})
+    assert_roots(roots, [[2, 2]])
+    assert_roots(find_real_roots(lambda w, n: w**n - 2**n, 1, parameters={"n": 3}), [[2]])
+    assert minimize(lambda w, k: w @ w + k, variables=2, parameters={"k": 3}).value == 3
+    with pytest.raises(InputError, match="no argument 'slop'"):
+        find_real_roots(circle_and_line, 2, parameters={"size": 8, "slop": 2})
+
+
+def test_a_sweep_of_a_function():
+    first, second = sweep(circle_and_line, {"slope": [2, 0], "size": [5, 9]}, variables="y x")
+    assert_roots(first, [[-1, -2], [1, 2]])
+    assert_roots(second, [[-3, 0], [3, 0]])
+    assert second.variables == ("y", "x") and second.parameters == {"slope": 0, "size": 9}
+    assert_roots(next(sweep(circle_and_line, {"size": [2]}, variables=2)), [[-1, -1], [1, 1]])
+    assert_roots(next(sweep(["x = a", "y = 2"], {"a": [1]}, variables="y x")), [[2, 1]])
+    with pytest.raises(InputError, match="needs `variables`"):
+        sweep(circle_and_line, {"size": [2]})
+    with pytest.raises(InputError, match="an argument for each parameter"):
+        sweep(lambda w: w, {"size": [2]}, variables=1)

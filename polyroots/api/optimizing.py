@@ -16,6 +16,7 @@ from polyroots.api.stopped import STOPS, no_optimum_yet, raise_if_interrupted
 from polyroots.control import Control
 from polyroots.errors import InputError, Interrupted
 from polyroots.formats import values
+from polyroots.formats.calling import Calling
 from polyroots.formats.reading import read_objects
 from polyroots.optimize import arrays, driver
 from polyroots.optimize.array_problem import ArrayProblem
@@ -156,7 +157,9 @@ def _optimize(
             else:
                 statements = () if constraints is None else constraints
                 symbols = None if names is None else [*names, *named]
-                problem = read_objects(statements, symbols, objective, maximize, control)
+                problem = read_objects(
+                    statements, symbols, objective, maximize, control, Calling(named)
+                )
                 problem = with_parameters(problem, named, control)
         except STOPS as stop:
             raise_if_interrupted(result := no_optimum_yet(maximize, stop))

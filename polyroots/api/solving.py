@@ -17,6 +17,7 @@ from polyroots.cluster import connected
 from polyroots.control import Control, core_count
 from polyroots.errors import InputError
 from polyroots.formats import values
+from polyroots.formats.calling import Calling, is_function
 from polyroots.formats.reading import read_file, read_objects, read_text
 from polyroots.results.roots import Roots
 from polyroots.roots.findings import begin
@@ -62,7 +63,8 @@ def find_real_roots(
         Their order, as names or symbols. By default they are sorted by name. A count names them
         x[0], x[1] and so on.
     parameters
-        Values for some of the symbols, as {name or symbol: number}. For many values, see `sweep`.
+        Values for some of the symbols, or for a function's further arguments, as {name or symbol:
+        number}. For many values, see `sweep`.
     method
         "auto", or one stage alone: "spectral", "homotopy" or "interval".
     prove
@@ -144,18 +146,14 @@ def given_system(
     complex_unknowns: bool = False,
 ) -> System:
     named, names = by_name(parameters), values.variable_names(variables)
-    if named and functions_in(equations):
-        raise InputError("a function has no named parameters; bind them, as with a lambda")
     symbols = None if names is None else [*names, *named]
-    system = system_from(
-        equations, symbols, control, values.whole(seed, "seed", 0), complex_unknowns
-    )
+    calling = Calling(named, complex_unknowns=complex_unknowns)
+    system = system_from(equations, symbols, control, values.whole(seed, "seed", 0), calling)
     return as_system(with_parameters(system, named, control))
 
 
 def functions_in(equations: Any) -> list[Any]:
-    items = (item for item in _items(equations) if callable(item))
-    return [own for own in items if not (_is_symbolic(own) or values.is_numpy_polynomial(own))]
+    return [*filter(is_function, _items(equations))]
 
 
 def _items(equations: Any) -> Iterable[Any]:
@@ -176,7 +174,7 @@ def symbols_in(equations: Any) -> tuple[Any, ...]:
 
 
 def system_from(
-    equations: Any, variables: Any, control: Control, seed: int = 0, complex_unknowns: bool = False
+    equations: Any, variables: Any, control: Control, seed: int = 0, calling: Calling | None = None
 ) -> System:
     names = values.variable_names(variables)
     if isinstance(equations, System):
@@ -187,9 +185,7 @@ def system_from(
         return as_system(read_text(equations, None, names, control, seed))
     if (system := _from_arrays(equations, names, control)) is not None:
         return system
-    return as_system(
-        read_objects(equations, names, control=control, complex_unknowns=complex_unknowns)
-    )
+    return as_system(read_objects(equations, names, control=control, calling=calling))
 
 
 def _from_arrays(equations: Any, names: list[str] | None, control: Control) -> System | None:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from polyroots.algebra.rounding import Rounding
 from polyroots.algebra.system import System
-from polyroots.api.common import make_control
+from polyroots.api.common import make_control, reordered
 from polyroots.api.parameters import require_values
-from polyroots.api.solving import root_options, symbols_in, system_from
+from polyroots.api.solving import functions_in, root_options, symbols_in, system_from
 from polyroots.api.stopped import no_roots_yet
 from polyroots.cluster import connected
 from polyroots.control import Control, OutOfTime
+from polyroots.errors import InputError
 from polyroots.formats import values
+from polyroots.formats.calling import Calling, further_arguments
 from polyroots.formats.frames import table_of_objects
 from polyroots.formats.tables import DECIMALS, Table, read_table
 from polyroots.results.roots import Roots, unsolved
@@ -29,6 +31,7 @@ def sweep(
     equations: Any,
     parameters: Any,
     *,
+    variables: Any = None,
     radius: Any = None,
     box: Any = None,
     digits: int | None = None,
@@ -48,6 +51,9 @@ def sweep(
     parameters
         A CSV or .xlsx file's path; columns, as {name: values}; rows, as a list of {name: value};
         or a DataFrame. Labelled columns, such as Series and dicts, are matched by their labels.
+    variables
+        The unknowns, without the parameters. A function needs them, and gets the parameters as its
+        further arguments.
     decimal
         "point" or "comma", for a CSV file whose numbers do not show which.
     start
@@ -61,8 +67,7 @@ def sweep(
     mark = None if decimal is None else values.choice(decimal, "decimal", DECIMALS)
     first, seed = values.whole(start, "start", 0), values.whole(seed, "seed", 0)
     try:
-        system = system_from(equations, None, control, seed)
-        table = _table(parameters, system, mark, control)
+        system, table = _read(equations, parameters, variables, mark, seed, control)
     except OutOfTime as stop:
         return iter([no_roots_yet(None, stop)])
     is_file = isinstance(parameters, str | os.PathLike)
@@ -109,7 +114,22 @@ def checked_periods(
     return Origin(family.at(table.rows[0]), options, control).unwrapping.periods
 
 
-def _table(given: Any, system: System, decimal: str | None, control: Control) -> Table:
+def _read(
+    equations: Any, given: Any, variables: Any, decimal: str | None, seed: int, control: Control
+) -> tuple[System, Table]:
+    names = values.variable_names(variables)
+    if not (functions := functions_in(equations)):
+        system = system_from(equations, None, control, seed)
+        table = _table(given, system.variables, decimal, control)
+        return system if names is None else reordered(system, [*names, *table.names]), table
+    if not (arguments := further_arguments(functions)):
+        raise InputError("the function needs an argument for each parameter, as in f(x, k)")
+    table = _table(given, arguments, decimal, control)
+    symbols = None if names is None else [*names, *table.names]
+    return system_from(equations, symbols, control, seed, Calling(swept=table.names)), table
+
+
+def _table(given: Any, symbols: Sequence[str], decimal: str | None, control: Control) -> Table:
     if isinstance(given, str | os.PathLike):
-        return read_table(given, system.variables, decimal, control)
-    return table_of_objects(given, system.variables, control)
+        return read_table(given, symbols, decimal, control)
+    return table_of_objects(given, symbols, control)

@@ -16,6 +16,7 @@ from polyroots.expressions.arithmetic import Value, number
 from polyroots.expressions.builder import Builder
 from polyroots.formats import labelled
 from polyroots.formats.bertini_signature import is_bertini
+from polyroots.formats.calling import Calling, further_arguments, is_function
 from polyroots.formats.decoding import decode, with_plain_line_ends
 from polyroots.formats.lp_signature import is_lp
 from polyroots.formats.msolve import header, read_msolve
@@ -88,7 +89,7 @@ def read_objects(
     objective: Any = None,
     maximize: bool = False,
     control: Control | None = None,
-    complex_unknowns: bool = False,
+    calling: Calling | None = None,
 ) -> System | Problem:
     """Read one or several strings and SymPy objects."""
     statements = labelled.statements(statements)
@@ -103,7 +104,7 @@ def read_objects(
     if objective is None and not items:
         raise InputError("there is no equation")
 
-    control = control or Control()
+    control, calling = control or Control(), calling or Calling()
     builder = Builder(control)
     reader = PlainReader(builder, variables)
     symbolic: list[SymbolicReader] = []
@@ -119,12 +120,16 @@ def read_objects(
                 symbolic.append(_symbolic_reader(builder))
                 symbolic[-1].read(item, sense)
             else:
-                _read_object(builder, variables, item, sense, complex_unknowns)
+                _read_object(builder, variables, item, sense, calling)
         except InputError as error:
             raise InputError(error.cause, place) from None
     reader.read()
     for own in symbolic:
         own.finish()
+    if functions := [item for _, item, _ in (*goal, *items) if is_function(item)]:
+        used = {*further_arguments(functions), *builder.names}
+        if unused := [name for name in (*calling.fixed, *calling.swept) if name not in used]:
+            raise InputError(f"the function has no argument '{unused[0]}' for that parameter")
     return reader.finish()
 
 
@@ -160,7 +165,7 @@ def _read_object(
     variables: Sequence[str] | None,
     item: Any,
     maximize: bool | None,
-    complex_unknowns: bool,
+    calling: Calling,
 ) -> None:
     from polyroots.formats.tracing import number_value, numpy_polynomial, trace
 
@@ -174,7 +179,7 @@ def _read_object(
     elif callable(item):
         if variables is None:
             raise InputError("a function needs `variables`: their names, or how many there are")
-        values = trace(item, variables, builder, complex_unknowns)
+        values = trace(*calling.on_vector(item, variables), builder, calling.complex_unknowns)
     else:
         raise InputError(f"expected a string or a SymPy expression, not {type(item).__name__}")
     if maximize is None:
