@@ -101,3 +101,59 @@ def test_a_method_that_cannot_seek_near_misses_says_so(caplog):
     with caplog.at_level(logging.WARNING):
         find_real_roots("x^2 - 2x + 1.00001", tolerance=1e-4, method="interval", radius=2)
     assert "not every point" in caplog.text
+
+
+RING, WIDER = "(x^2 + y^2 - 1)", "(x^2 + y^2 - 1.00001)"
+
+
+def is_on_the_ring(root, centre=0):
+    return abs(np.hypot(root["x"] - centre, root["y"]) - 1) < 1e-3
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        [RING, f"{WIDER}*(x + 3)"],
+        [f"{RING}*(y - x)", f"{WIDER}*(x + 3)", "-0.3 < x", "x < -0.2", "y > 0"],
+        [RING, "z = x*y", f"{WIDER}*(x + 3) + (z - x*y)*y"],
+        [RING, f"{WIDER}*(z^2 + 3)"],
+        [f"{RING}^2 + 0.00001"],
+        [f"{RING}^2 + 0.00001", "0.6 < x", "0.7 < y"],
+        ["sqrt(x^2 + y^2) = 1", f"{WIDER}*(x + 3)"],
+    ],
+)
+def test_a_curve_of_near_misses_that_passes_no_root(equations):
+    roots = find_real_roots(equations, tolerance=1e-4)
+    assert roots.completeness == "partial" and roots and all(map(is_on_the_ring, roots))
+    assert not find_real_roots(equations, tolerance=1e-9)
+
+
+def test_each_of_two_curves_of_near_misses_has_a_sample(caplog):
+    far = "((x - 5)^2 + y^2 - 1"
+    with caplog.at_level(logging.WARNING):
+        roots = find_real_roots(
+            [f"{RING}*{far})", f"{WIDER}*{far}.00002)*(x + 3)"], tolerance=1e-4, seed=1
+        )
+    assert all(any(is_on_the_ring(root, centre) for root in roots) for centre in (0, 5))
+    assert "curve" in caplog.text
+
+
+def test_near_misses_of_fewer_equations_than_unknowns():
+    touching = ["x^2 + y^2 + z^2 = 1", "x + y + z = 1.73206"]
+    assert_roots(find_real_roots(touching, tolerance=1e-4), [[3**-0.5] * 3], 1e-4)
+    squares = sympy.expand((i - 0.3) ** 2 + (r - 1.1) ** 2 + (s + 0.7) ** 2)
+    assert_roots(find_real_roots([squares]), [[0.3, 1.1, -0.7]], 1e-7)
+    beside = find_real_roots(f"((x - 3)^2 + (y - 1)^2 + 0.00001)*{RING}", tolerance=1e-4)
+    assert [root.x for root in beside if not is_on_the_ring(root)] == [pytest.approx((3, 1), 1e-3)]
+
+
+def test_a_curve_of_exact_roots_has_no_near_misses(caplog):
+    with caplog.at_level(logging.WARNING):
+        roots = find_real_roots([RING, "x > 0"], tolerance=1e-4)
+    assert all(root.status == "certified" for root in roots) and roots and not caplog.text
+
+
+@pytest.mark.parametrize("multiplicity", [6, 8])
+def test_a_root_of_high_multiplicity_that_rounding_has_scattered(multiplicity):
+    roots = find_real_roots([sympy.expand((t - 1.3) ** multiplicity * (t + 2))])
+    assert_roots(roots, [[-2], [1.3]], 0.05)

@@ -1,31 +1,33 @@
 """Points that almost solve a system, as measured or rounded coefficients leave them.
 
-Such a point is a root of a nearby system. So it lies beside a complex root of the square system, or
-of the squared one: the real parts of those roots lead to it, whichever random choices were made.
+Such a point is a root of a nearby system. If isolated there, it lies beside a complex root of the
+square system, or of the squared one: the real parts of those roots lead to it, whichever random
+choices were made. Otherwise it is on one of the `NearCurves`.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from polyroots.algebra.rounding import BACKWARD_ERROR, Rounding
 from polyroots.algebra.system import System
-from polyroots.arrays import Matrix, Vector
+from polyroots.arrays import Matrix
 from polyroots.claims.evidence import NearMisses
 from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.roots.near_curves import NearCurves
 from polyroots.roots.stage import Forecast
+from polyroots.verify.least_squares import is_nearly_singular, near_misses, within_error
 from polyroots.verify.verified import RootList, Verified
 
 _WORTH_TELLING = 1e-2  # backward error
-_PATH_WORK, _SETUP_SHARE = 20.0, 0.05
+_PATH_WORK = 20.0
 _TYPED_WORK, _COMPUTED_WORK = 0.1, 2.0
-_NEARLY_REAL = 1e3  # times the square root of the backward error
-_MOST_RANKED = 200  # equations
+_CURVE_WORK = 0.3  # beyond the work so far, where no tolerance was asked for
+_SAME, _REAL = 1e-6, 1e-12
 
 
 class NearMissStage:
@@ -39,10 +41,13 @@ class NearMissStage:
         is_exact = findings.options.tolerance == 0
         self._rounding = Rounding.NONE if is_exact else findings.presolved.system.rounding
         self._wants_hint = not findings.roots and self._presolved.surplus > 0
+        self._listed = max(findings.tolerance, BACKWARD_ERROR if self._rounding else 0.0)
+        self._may_track = findings.options.method in ("auto", "homotopy")
+        self._is_whole = True
 
     def forecast(self) -> Forecast | None:
-        options = self._findings.options
-        if self._findings.has_enough() or not all(p.degree for p in self._presolved.equations):
+        options, equations = self._findings.options, self._presolved.equations
+        if self._findings.has_enough() or not equations or not all(p.degree for p in equations):
             return None
         if options.tolerance or self._wants_hint:
             return Forecast(math.inf if options.prove and self._findings.tolerance else _PATH_WORK)
@@ -50,15 +55,69 @@ class NearMissStage:
             return Forecast(
                 math.inf if options.prove else _COMPUTED_WORK + self._findings.control.work
             )
-        return Forecast(_TYPED_WORK) if self._rounding else None
+        return Forecast(_TYPED_WORK) if self._rounding and self._presolved.surplus >= 0 else None
 
     def advance(self, work: float) -> None:
+        findings, ends = self._findings, self._ends(work)
+        others = self._points_of_curves(work, ends)
+        # Samples stay as they are: along a curve the least error may be where a condition fails.
+        flat = is_nearly_singular(findings.verifier.floats, others.real, self._listed)
+        is_real = np.abs(others.imag).max(axis=1, initial=0.0) < _REAL
+        if self._samples(others[flat & is_real].real, ()):
+            self._take(self._samples(others[flat & is_real].real, findings.roots))
+            findings.hand_over(NearMisses([], findings.options.tolerance is None))
+            findings.control.tell(
+                "notice",
+                "to that accuracy the roots seem to form a curve or surface, of which some points"
+                " are listed; an equation, such as a conserved sum, may be missing",
+            )
+        self._take(self._minima(np.vstack([ends, others])))
+        self._take(self._samples(others[flat & ~is_real].real, findings.roots))
+        if findings.tolerance and not self._is_whole:
+            cause = "there are too many paths; --prove tracks them all"
+            if not self._may_track:
+                cause = "that takes a homotopy, which this method lacks"
+            message = f"not every point that nearly solves the system was sought: {cause}"
+            findings.control.tell("notice", message)
+
+    def _ends(self, work: float) -> Matrix:
+        """Of the paths to the isolated complex roots."""
+        findings, ends = self._findings, None
+        if self._homotopy.has_tried_each_path:
+            ends = self._homotopy.ends()
+        elif self._may_track and self._presolved.surplus >= 0:
+            with findings.control.muted():
+                apart = Findings(self._presolved, findings.options, findings.control)
+                self._homotopy = HomotopyStage(apart)
+            ends = self._homotopy.ends_within(work)
+        if ends is None and self._presolved.surplus >= 0:
+            self._is_whole = False
+        return np.zeros((0, self._presolved.variables)) if ends is None else ends
+
+    def _points_of_curves(self, work: float, ends: Matrix) -> Matrix:
+        findings, is_asked_for = self._findings, bool(self._findings.options.tolerance)
+        if not (is_asked_for or (findings.tolerance and not findings.verdict.infinite)):
+            return ends[:0]
+        if not self._may_track:
+            self._is_whole = False
+            return ends[:0]
+        # Roots that use up a bound leave no room for a curve, here and wherever they stay regular.
+        floats = findings.verifier.floats
+        if self._homotopy.meets_bound and not is_nearly_singular(floats, ends, self._listed).any():
+            return ends[:0]
+        allowed = work if is_asked_for else min(work, _CURVE_WORK + findings.control.work)
+        curves = NearCurves(findings, self._listed, allowed)
+        curves.seek(self._solve if findings.options.method == "auto" else None)
+        self._is_whole &= curves.is_whole or not is_asked_for
+        return curves.points
+
+    def _minima(self, ends: Matrix) -> list[Verified]:
         findings = self._findings
-        listed = max(findings.tolerance, BACKWARD_ERROR if self._rounding else 0.0)
-        most = max(listed, _WORTH_TELLING if self._wants_hint else 0.0)
-        candidates = [*self._real_parts(work, most), *findings.rejected]
-        if findings.tolerance and findings.options.method == "auto":
-            candidates += self._samples_of_curve(listed)
+        most = max(self._listed, _WORTH_TELLING if self._wants_hint else 0.0)
+        # A complex pair may stand for two minima, one on either side of its real part.
+        starts = np.vstack([ends.real, (ends.real + ends.imag)[ends.imag.any(axis=1)]])
+        with np.errstate(over="ignore"):
+            candidates = [*starts * findings.units, *findings.rejected]
         known = RootList(findings.units)
         for root in findings.roots:
             known.add(root)
@@ -67,44 +126,27 @@ class NearMissStage:
                 candidates.append(root.point)
             else:
                 known.add(root)
-        if new := [point for point in candidates if not known.near(point)]:
-            from polyroots.verify.least_squares import near_misses
+        if not (new := [point for point in candidates if not known.near(point)]):
+            return []
+        found = near_misses(findings.verifier, np.array(new), known, most, findings.control)
+        return [*filter(self._is_wanted, found)]
 
-            found = near_misses(findings.verifier, np.array(new), known, most, findings.control)
-            self._take([miss for miss in found if self._meets_conditions(miss)], listed)
+    def _samples(self, points: Matrix, known: Iterable[Verified]) -> list[Verified]:
+        return within_error(self._findings.verifier, points, known, self._listed, self._is_wanted)
 
-    def _real_parts(self, work: float, most: float) -> Matrix:
-        findings, homotopy, options = self._findings, self._homotopy, self._findings.options
-        if not homotopy.has_tried_each_path and options.method in ("auto", "homotopy"):
-            homotopy = HomotopyStage(Findings(self._presolved, options, findings.control))
-            if homotopy.setup_work < _SETUP_SHARE * work and homotopy.rough_work < work:
-                with findings.control.muted():
-                    homotopy.run()
-        if not homotopy.has_tried_each_path:
-            if findings.tolerance:
-                cause = "there are too many paths; --prove tracks them all"
-                if options.method not in ("auto", "homotopy"):
-                    cause = "that takes a homotopy, which this method lacks"
-                message = f"not every point that nearly solves the system was sought: {cause}"
-                findings.control.tell("notice", message)
-            return np.zeros((0, self._presolved.variables))
-        ends = homotopy.ends()
-        reach = _NEARLY_REAL * math.sqrt(most) * (np.abs(ends).max(axis=1, keepdims=True) + 1)
-        ends = ends[(np.abs(ends.imag) <= reach).all(axis=1)]
-        # A complex pair may stand for two minima, one on either side of its real part.
-        starts = np.vstack([ends.real, (ends.real + ends.imag)[ends.imag.any(axis=1)]])
-        with np.errstate(over="ignore"):
-            return np.asarray(starts * findings.units)
-
-    def _meets_conditions(self, miss: Verified) -> bool:
+    def _is_wanted(self, miss: Verified) -> bool:
+        """Whether it meets the conditions, and is no point of a curve of exact roots."""
         findings = self._findings
-        return (
-            findings.holds_to_rounding(miss)
-            if self._rounding
-            else bool(findings.admission(miss).root)
-        )
+        if not (
+            findings.holds_to_rounding(miss) if self._rounding else findings.admission(miss).root
+        ):
+            return False
+        if findings.verdict.infinite is False:
+            return True
+        exact, reach = findings.verifier.verify(miss.point), np.abs(miss.point) + findings.units
+        return exact is None or bool((np.abs(exact.point - miss.point) > _SAME * reach).any())
 
-    def _take(self, misses: list[Verified], to_rounding: float) -> None:
+    def _take(self, misses: list[Verified]) -> None:
         """List those within the tolerance, and remember the best of the rest."""
         findings, tolerance = self._findings, self._findings.tolerance
         for miss in (miss for miss in misses if tolerance and miss.residual <= tolerance):
@@ -112,38 +154,11 @@ class NearMissStage:
             findings.hand_over(NearMisses([miss], findings.options.tolerance is None))
         if misses and not findings.roots:
             findings.near_miss = misses[0]
-        elif not tolerance and any(miss.residual <= to_rounding for miss in misses):
+        elif misses and tolerance:
+            findings.near_miss = None
+        elif not tolerance and any(m.residual <= self._listed for m in misses):
             findings.control.tell(
                 "notice",
                 "if the long decimals are rounded, the system has further roots to that rounding;"
                 f" --tolerance {BACKWARD_ERROR:g} lists them",
             )
-
-    def _samples_of_curve(self, listed: float) -> list[Vector]:
-        """Equations that are dependent but for such errors have only chance roots."""
-        findings, presolved = self._findings, self._presolved
-        if (
-            len(presolved.equations) > _MOST_RANKED
-            or (floats := findings.verifier.floats).is_sparse
-        ):
-            return []
-        rows = floats.coefficients / np.abs(floats.coefficients).max(axis=1, keepdims=True).clip(
-            1e-300
-        )
-        if (rank := int(np.linalg.matrix_rank(rows, rtol=listed))) >= presolved.variables:
-            return []
-        from scipy.linalg import qr
-
-        if not rank:
-            return []
-        kept = (presolved.given_equations[k] for k in qr(rows, mode="r", pivoting=True)[1][:rank])
-        curve = self._solve(replace(presolved.in_region, equations=tuple(kept)))
-        samples = [root for root in curve.roots if root.isolated is False]
-        if any(findings.verifier.backward_error(root.centre) <= listed for root in samples):
-            findings.hand_over(NearMisses([], findings.options.tolerance is None))
-            findings.control.tell(
-                "notice",
-                f"to that accuracy only {rank} of the equations are independent, and their roots"
-                " form a curve or surface; a conserved sum may be missing",
-            )
-        return [root.point for root in curve.roots]

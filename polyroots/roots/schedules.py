@@ -50,11 +50,8 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
         from polyroots.roots.numerical_curves import CurveTests
 
         plan.add_detail(CurveTests(findings))
-    surplus, is_inexact = (
-        findings.presolved.surplus,
-        options.tolerance or findings.presolved.system.rounding,
-    )
-    if not is_block and (surplus > 0 or (surplus == 0 and is_inexact)):
+    is_inexact = options.tolerance or findings.presolved.system.rounding
+    if not is_block and (findings.presolved.surplus > 0 or is_inexact):
         from polyroots.roots.near_misses import NearMissStage
 
         plan.add_detail(NearMissStage(findings, homotopy, partial(_solve_block, findings)))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,8 @@ _PROMISING, _CLOSE = 1e3, 30  # times the square root of the error that is sough
 _MOST_CANDIDATES, _MOST_POLISHED = 2000, 60  # the second in variables
 _SAME, _ZERO, _SMALL = 1e-6, 1e-12, 1e-3
 _REWEIGHINGS, _NEIGHBOURS = 3, 3
+_MOST_STEPS = 40  # along a curve of near misses the fit would creep on for long
+_BATCH = 256
 
 
 def near_misses(
@@ -30,7 +33,8 @@ def near_misses(
     """
     floats, units = verifier.floats, verifier.units
     errors = rough_errors(floats, candidates / units)
-    order = np.argsort(np.maximum(errors, _NOISE), kind="stable")[:_MOST_CANDIDATES]
+    order = np.argsort(np.maximum(errors, _NOISE), kind="stable")
+    order = order[: _MOST_CANDIDATES + int((errors <= most).sum())]
     order = order[errors[order] <= _PROMISING * math.sqrt(most)]
     # Beside a fold the Gauss-Newton step is long, and the real part is itself the better start.
     moved, moved_errors = least_squares(floats, candidates[order], control)
@@ -45,14 +49,51 @@ def near_misses(
         tried.append(point := points[k])
         if errors[k] > _NOISE and len(point) <= _MOST_POLISHED:
             point = _polished(floats, point)
-        # A coordinate that is zero but for noise would make its own terms look wrong.
-        choices = (np.where(np.abs(point) < _ZERO, 0.0, point), point)
-        point = min(choices, key=lambda x: max(verifier.backward_error([*x * units]), _NOISE))
-        error = verifier.backward_error(centre := tuple((point * units).tolist()))
-        if error <= most and not _shares_a_valley(floats, point, seen):
-            seen.append(point)
-            found.append(Verified(centre, (0.0,) * len(point), False, error))
+        own = _at(verifier, point)
+        if own.residual <= most and not _shares_a_valley(floats, own.point / units, seen):
+            seen.append(own.point / units)
+            found.append(own)
     return sorted(found, key=lambda miss: miss.residual)
+
+
+def within_error(
+    verifier: Verifier,
+    points: Matrix,
+    known: Iterable[Verified],
+    most: float,
+    is_wanted: Callable[[Verified], bool],
+) -> list[Verified]:
+    """Those of the scaled points that will do unmoved, and lie apart from the `known` roots."""
+    floats, units = verifier.floats, verifier.units
+    seen, found = [root.point / units for root in known], []
+    for point in points[rough_errors(floats, points) <= _CLOSE * most]:
+        own = _at(verifier, point)
+        if own.residual <= most and not _shares_a_valley(floats, point, seen) and is_wanted(own):
+            seen.append(point)
+            found.append(own)
+    return found
+
+
+def is_nearly_singular(floats: FloatSystem, points: Matrix, error: float) -> Any:
+    """For each scaled point: whether a change of this size may spoil its Jacobian's rank."""
+    result = np.zeros(len(points), bool)
+    for first in range(0, len(points), _BATCH):
+        own = points[first : first + _BATCH]
+        sizes = np.maximum(np.abs(own), _SMALL)
+        with np.errstate(all="ignore"):
+            weighted = floats.jacobians(own) * sizes[:, None] / floats.magnitudes(sizes)[:, :, None]
+        least = np.linalg.svd(np.nan_to_num(weighted, posinf=0, neginf=0), compute_uv=False)[:, -1]
+        result[first : first + _BATCH] = least < math.sqrt(error)
+    return result
+
+
+def _at(verifier: Verifier, point: Vector) -> Verified:
+    """A coordinate that is zero but for noise would make its own terms look wrong."""
+    choices = (np.where(np.abs(point) < _ZERO, 0.0, point), point)
+    centres = [tuple((own * verifier.units).tolist()) for own in choices]
+    pairs = ((centre, verifier.backward_error(centre)) for centre in centres)
+    centre, error = min(pairs, key=lambda pair: max(pair[1], _NOISE))
+    return Verified(centre, (0.0,) * len(point), False, error)
 
 
 def _is_among(point: Vector, others: list[Vector]) -> bool:
@@ -64,6 +105,9 @@ def _polished(floats: FloatSystem, point: Vector) -> Vector:
     """By Levenberg-Marquardt, with the weights of the point that it ends at."""
     from scipy.optimize import least_squares as fit
 
+    # It wants a residual for each variable, so some may have to be repeated with no weight.
+    count = len(floats.degrees)
+    rows = np.arange(max(len(point), count))
     for _ in range(_REWEIGHINGS):
         sizes = np.maximum(np.abs(point), _SMALL)
         with np.errstate(all="ignore"):
@@ -71,15 +115,16 @@ def _polished(floats: FloatSystem, point: Vector) -> Vector:
             if not np.isfinite(floats.values(point[None]) * weights).all():
                 break
             point = fit(
-                lambda x, w: floats.values(x[None])[0] * w,
+                lambda x, w: floats.values(x[None])[0, rows % count] * w,
                 point,
-                lambda x, w: floats.jacobians(x[None])[0] * w[:, None],
+                lambda x, w: floats.jacobians(x[None])[0, rows % count] * w[:, None],
                 method="lm",
                 ftol=1e-15,
                 xtol=1e-15,
                 gtol=1e-15,
                 x_scale=sizes,
-                args=(weights,),
+                max_nfev=_MOST_STEPS,
+                args=(weights[rows % count] * (rows < count),),
             ).x
     return point
 

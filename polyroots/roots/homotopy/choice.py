@@ -50,13 +50,17 @@ MIXING_WORK = 2e-6  # for each term
 
 
 def squared(
-    equations: Sequence[Polynomial], variables: int, random: np.random.Generator, control: Control
+    equations: Sequence[Polynomial],
+    variables: int,
+    random: np.random.Generator,
+    control: Control,
+    exponents: Sequence[int] | None = None,
 ) -> list[Polynomial]:
     """Add random multiples of the surplus equations, which are those of lowest degree."""
     if len(equations) == variables:
         return list(equations)
     ranked = sorted(equations, key=lambda p: -p.degree)
-    levelled = [p * (Fraction(2) ** -p.rounded()[1]) for p in control.watch(ranked, 4)]
+    levelled = [p * (Fraction(2) ** -p.rounded(exponents)[1]) for p in control.watch(ranked, 4)]
     weights = random.integers(_MIXING, 2 * _MIXING, (variables, len(ranked))) * random.choice(
         (-1, 1), (variables, len(ranked))
     )

@@ -57,7 +57,7 @@ class CriticalPointStage(Resumable):
         ]
 
     @cached_property
-    def _homotopy(self) -> HomotopyStage:
+    def homotopy(self) -> HomotopyStage:
         own = self._findings.options
         system = fritz_john_system(self._presolved.system, self._equations, self._distance)
         options = Options(seed=own.seed, workers=own.workers)
@@ -77,11 +77,11 @@ class CriticalPointStage(Resumable):
         )
 
     def run(self) -> None:
-        findings, points = self._findings, self._homotopy.findings
-        if points.presolved.surplus < 0 or self._homotopy.rough_work > HOPELESS:
+        findings, points = self._findings, self.homotopy.findings
+        if points.presolved.surplus < 0 or self.homotopy.rough_work > HOPELESS:
             return
         try:
-            self._homotopy.run_to_the_end()
+            self.homotopy.run_to_the_end()
         finally:
             self._clock.alarm = math.inf  # Ctrl-C may be on its way, and must not wait for a turn
             for point in points.roots:

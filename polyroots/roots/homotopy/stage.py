@@ -32,7 +32,8 @@ from polyroots.workers import Workers
 
 LONG = 120.0  # work that is announced first
 HOPELESS = 3e6  # a month
-_SETUP_WORK = 0.002
+_SETUP_WORK, _SETUP_SHARE = 0.002, 0.05
+_BETTER_START = 10  # how much a better start system may be hoped to save
 _SLOW_PATH = 1000  # steps
 _GUESS, _FAR_GUESS = 2, 50  # times the work so far
 _WITHIN_REACH = 1000.0
@@ -144,6 +145,23 @@ class HomotopyStage(Resumable):
     def ends(self) -> Matrix:
         assert self._best_run is not None
         return self._best_run.ends()
+
+    def ends_within(self, work: float) -> Matrix | None:
+        """Outside a plan. None if it would take more than this work to try each path."""
+        if self.setup_work > _SETUP_SHARE * work or self.rough_work > _BETTER_START * work:
+            return None
+        try:
+            while not self.is_finished and max(self.spent, self.planned_work) < work:
+                self.advance(_SETUP_SHARE * work)
+        finally:
+            self.close()
+        if self._planned is not None and not self._option.count:
+            return np.zeros((0, self._presolved.variables))
+        return self.ends() if self.has_tried_each_path else None
+
+    @property
+    def meets_bound(self) -> bool:
+        return self.has_tried_each_path and self.regular_count == self.chooser.tightest.count
 
     @property
     def regular_count(self) -> int:

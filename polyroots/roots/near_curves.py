@@ -1,0 +1,127 @@
+"""Candidates on the curves and surfaces of nearby systems, which may pass no root of this one.
+
+A component of codimension r is also one of r random combinations of the equations (Bertini). That
+survives a small change of theirs, and so do the critical points of a distance on it, of which each
+real part has one. A part that a condition cuts has one on that condition's boundary.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+
+from polyroots.algebra.polynomial import Polynomial
+from polyroots.algebra.system import System
+from polyroots.arrays import Matrix
+from polyroots.roots.findings import Findings, begin
+from polyroots.roots.homotopy.choice import squared
+from polyroots.roots.homotopy.critical_points import CriticalPointStage
+from polyroots.roots.homotopy.stage import HomotopyStage
+from polyroots.roots.options import Options
+from polyroots.verify.gauss_newton import rough_errors
+
+_CLOSE = 30  # times the error that is sought, or its square root for a multiple component
+_TERM_WORK, _RUN_WORK = 1e-4, 5e-3  # to set up a system
+_INSIDE = Fraction(1, 10**7)  # of a boundary, so that rounding does not put a sample outside
+_MOST_RANKED = 200  # equations
+
+
+class NearCurves:
+    """`points` are scaled and complex. `is_whole` is false if the `work` did not suffice."""
+
+    def __init__(self, findings: Findings, error: float, work: float) -> None:
+        self._findings, self._presolved, self._error = findings, findings.presolved, error
+        self._floats, self._end = findings.verifier.floats, findings.control.work + work
+        # The points that are listed must not depend on the run's seed.
+        self._random = np.random.default_rng(0)
+        self.points: Matrix = np.zeros((0, self._presolved.variables), complex)
+        self.is_whole = True
+
+    def seek(self, solve: Callable[[System], Findings] | None) -> None:
+        """`solve` samples a curve by any method, which reaches larger systems than a homotopy."""
+        presolved, findings = self._presolved, self._findings
+        kept = self._independent()
+        if solve is not None and len(kept) < min(len(presolved.equations), presolved.variables):
+            equations = tuple(presolved.given_equations[k] for k in kept)
+            roots = solve(replace(presolved.in_region, equations=equations)).roots
+            self.points = np.vstack([self.points, *(root.point / findings.units for root in roots)])
+        for rank in range(1, min(len(kept), presolved.variables - 1) + 1):
+            if not self._can_afford_a_run():
+                return
+            own = [presolved.equations[k] for k in kept]
+            mixed = squared(own, rank, self._random, findings.control, presolved.exponents)
+            if rank == len(kept) or self._has_witness(mixed):
+                self._sample(mixed)
+
+    def _independent(self) -> list[int]:
+        """The equations of which the others are combinations, but for such errors."""
+        count = len(self._presolved.equations)
+        if count > _MOST_RANKED or self._floats.is_sparse:
+            return [*range(count)]
+        rows = self._floats.coefficients
+        rows = rows / np.abs(rows).max(axis=1, keepdims=True).clip(1e-300)
+        if (rank := max(1, int(np.linalg.matrix_rank(rows, rtol=self._error)))) == count:
+            return [*range(count)]
+        from scipy.linalg import qr
+
+        return [*qr(rows, mode="r", pivoting=True)[1][:rank]]
+
+    def _has_witness(self, mixed: list[Polynomial]) -> bool:
+        """Whether a random plane meets their zeros where the other equations nearly hold too."""
+        planes = [self._plane() for _ in range(self._presolved.variables - len(mixed))]
+        errors = rough_errors(self._floats, self._ends([*mixed, *planes]))
+        return bool((errors <= _CLOSE * math.sqrt(self._error)).any())
+
+    def _plane(self) -> Polynomial:
+        count = self._presolved.variables
+        sizes = self._random.integers(2**9, 2**11, count + 1)
+        offset, *slopes = (sizes * self._random.choice((-1, 1), count + 1)).tolist()
+        scaled = (Fraction(2) ** -exponent for exponent in self._presolved.exponents)
+        terms = (((i,), slope * own) for i, (slope, own) in enumerate(zip(slopes, scaled)))
+        return Polynomial.collect([*terms, ((), offset)])
+
+    def _sample(self, mixed: list[Polynomial]) -> None:
+        presolved, ends = self._presolved, self._ends(mixed)
+        self.points = np.vstack([self.points, ends])
+        if len(mixed) == len(presolved.equations):
+            ends = ends[np.abs(ends.imag).max(axis=1) > 1e-12]  # the others are exact roots
+        if not (rough_errors(self._floats, ends.real) <= _CLOSE * self._error).any():
+            return
+        bounds = [
+            own - _INSIDE * Fraction(2) ** own.rounded(presolved.exponents)[1]
+            for own in presolved.inequalities
+        ]
+        for count in range(1, min(len(bounds), presolved.variables - len(mixed)) + 1):
+            for active in combinations(bounds, count):
+                if not self._can_afford_a_run():
+                    return
+                self.points = np.vstack([self.points, self._ends([*mixed, *active])])
+
+    def _can_afford_a_run(self) -> bool:
+        control = self._findings.control
+        control.spend(_RUN_WORK)
+        self.is_whole &= control.work + _TERM_WORK * self._floats.terms < self._end
+        return self.is_whole
+
+    def _ends(self, equations: Sequence[Polynomial]) -> Matrix:
+        """Their complex roots; or if those are not isolated, the critical points among them."""
+        presolved, own, control = self._presolved, self._findings.options, self._findings.control
+        system = System(presolved.system.variables, tuple(equations))
+        with control.muted():
+            findings = begin(system, Options(workers=own.workers), control, presolved.exponents)
+            if findings.presolved.surplus < 0:
+                homotopy = CriticalPointStage(findings).homotopy
+            else:
+                homotopy = HomotopyStage(findings)
+        count = presolved.variables
+        if homotopy.findings.presolved.surplus < 0:  # as for two parallel faces of a box
+            return self.points[:0]
+        if (ends := homotopy.ends_within(self._end - control.work)) is None:
+            self.is_whole = False
+            return self.points[:0]
+        return np.asarray(ends[:, :count] * (homotopy.findings.units[:count] / findings.units))
