@@ -157,3 +157,11 @@ def test_a_curve_of_exact_roots_has_no_near_misses(caplog):
 def test_a_root_of_high_multiplicity_that_rounding_has_scattered(multiplicity):
     roots = find_real_roots([sympy.expand((t - 1.3) ** multiplicity * (t + 2))])
     assert_roots(roots, [[-2], [1.3]], 0.05)
+
+
+def test_a_linear_system_of_floats_needs_no_search(caplog):
+    matrix = np.random.default_rng(0).normal(size=(60, 60))
+    with caplog.at_level(logging.WARNING):
+        roots = find_real_roots(lambda w: matrix @ w - 1, 60)
+    assert_roots(roots, [np.linalg.solve(matrix, np.ones(60))])
+    assert not caplog.text

@@ -50,10 +50,11 @@ class NearCurves:
             equations = tuple(presolved.given_equations[k] for k in kept)
             roots = solve(replace(presolved.in_region, equations=equations)).roots
             self.points = np.vstack([self.points, *(root.point / findings.units for root in roots)])
-        for rank in range(1, min(len(kept), presolved.variables - 1) + 1):
+        own = [presolved.equations[k] for k in kept]
+        linear = sum(p.degree == 1 for p in own)  # each lowers the dimension
+        for rank in range(max(1, linear), min(len(kept), presolved.variables - 1) + 1):
             if not self._can_afford_a_run():
                 return
-            own = [presolved.equations[k] for k in kept]
             mixed = squared(own, rank, self._random, findings.control, presolved.exponents)
             if rank == len(kept) or self._has_witness(mixed):
                 self._sample(mixed)

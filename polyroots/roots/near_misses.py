@@ -85,6 +85,8 @@ class NearMissStage:
         findings, ends = self._findings, None
         if self._homotopy.has_tried_each_path:
             ends = self._homotopy.ends()
+        elif not self._presolved.surplus and not self._presolved.total_degree_bits:
+            ends = np.zeros((0, self._presolved.variables))  # a linear system has its one root
         elif self._may_track and self._presolved.surplus >= 0:
             with findings.control.muted():
                 apart = Findings(self._presolved, findings.options, findings.control)
