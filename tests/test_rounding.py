@@ -163,5 +163,5 @@ def test_a_linear_system_of_floats_needs_no_search(caplog):
     matrix = np.random.default_rng(0).normal(size=(60, 60))
     with caplog.at_level(logging.WARNING):
         roots = find_real_roots(lambda w: matrix @ w - 1, 60)
-    assert_roots(roots, [np.linalg.solve(matrix, np.ones(60))])
+    assert_roots(roots, [np.linalg.solve(matrix, np.ones(60))], 1e-9)
     assert not caplog.text
