@@ -2,10 +2,12 @@
 
 import cProfile
 import itertools
+import logging
 import math
 import operator
 
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 from support import assert_roots
@@ -45,6 +47,8 @@ def into_floats(w):
         (lambda w: np.exp(w) - 2, "not polynomial"),
         (lambda w: [w[1]], "IndexError"),
         (lambda w: None, "returns nothing"),
+        (lambda w: {"a": w[0]}, "has a dict where a number"),
+        (lambda w: np.sin(np.array([0, w[0]])), "write a constant"),
     ],
 )
 def test_a_function_that_is_not_one_formula_is_refused(function, cause):
@@ -171,7 +175,17 @@ def random_formula(random, depth):
         return (lambda w: w[k]) if k < 2 else (lambda w: w[0] - constant)
     left, right = (random_formula(random, depth - 1) for _ in range(2))
     if random.random() < 0.3:
-        of_one = [np.sqrt, np.cbrt, np.abs, np.sin, np.tan, lambda a: a**-1.5, lambda a: a**7]
+        of_one = [
+            np.sqrt,
+            np.cbrt,
+            np.abs,
+            np.sin,
+            np.tan,
+            np.exp,
+            np.log,
+            lambda a: a**-1.5,
+            lambda a: a**7,
+        ]
         outer = of_one[random.integers(len(of_one))]
         return lambda w: outer(left(w))
     of_two = [np.add, np.subtract, np.multiply, np.divide, np.minimum, np.hypot]
@@ -189,7 +203,7 @@ def test_rounding_is_never_taken_for_a_difference_but_a_small_change_is():
             require_agreement(lambda w, own=formula: own(w) * (1 + 1e-6), 2, tape, False)
         except InputError:
             noticed += 1
-    assert noticed > 150
+    assert noticed > 140
 
 
 def circle_and_line(w, size, slope=1):
@@ -217,3 +231,61 @@ def test_a_sweep_of_a_function():
         sweep(circle_and_line, {"size": [2]})
     with pytest.raises(InputError, match="an argument for each parameter"):
         sweep(lambda w: w, {"size": [2]}, variables=1)
+
+
+RATES, FEED = pd.Series({"A": 1.0, "B": 2.0}), pd.Series({"B": 10.0, "A": 3.0})
+
+
+def assembled(w):
+    matrix = np.zeros_like(w, shape=(2, 2))
+    np.add.at(matrix, ([0, 1], [1, 0]), w)
+    return matrix @ [1, 2] - [6, 5]
+
+
+@pytest.mark.filterwarnings("ignore:the matrix subclass")
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda w: w * RATES - FEED,
+        lambda w: w[0] * RATES + [0, w[1] - 1] - FEED,
+        lambda w: w * np.matrix([[1, 1], [0, 1]]) - [3, 8],
+        lambda w: (np.matrix([[1], [2]]) * w[0]).T + np.array([0, w[1]]) - [3, 11],
+        lambda w: [np.sum(w - np.ma.array([3, 99], mask=[0, 1])), w[1] - 5],
+        lambda w: np.sqrt(np.append(4, w + 1 + [0, 3]))[1:] - [2, 3],
+        lambda w: np.longdouble(1) / 2 * np.float_power(w, 1) - [1.5, 2.5],
+        assembled,
+    ],
+)
+def test_other_kinds_of_arrays_keep_their_meaning(function):
+    assert not np.any(function(np.array([3.0, 5.0])))
+    assert_roots(find_real_roots(function, 2), [[3, 5]])
+
+
+def test_a_float32_is_one_number_on_either_side():
+    tenth = np.float32(0.1)
+    assert_roots(find_real_roots(lambda w: [w[0] - tenth, tenth - w[0]], 1), [[float(tenth)]])
+    assert not find_real_roots(lambda w: [w[0] * tenth - tenth * w[0] + 1], 1)
+
+
+def test_no_radical_or_exponential_switches_the_comparison_off(caplog):
+    def shift(w):
+        return 1 if isinstance(w[0], float) else 2
+
+    with pytest.raises(InputError, match="other values"):
+        sweep(lambda w, t: w * np.exp(-1 / t) * np.log(t) - shift(w), {"t": [3]}, variables=1)
+    with pytest.raises(InputError, match="other values"):
+        find_real_roots(lambda w: [np.sqrt(w[0] - 50) - np.sqrt(51 - w[0]), w[1] - shift(w)], 2)
+    with caplog.at_level(logging.WARNING):
+        assert_roots(find_real_roots(lambda w: np.sqrt(w - 50) - np.sqrt(51 - w), 1), [[50.5]])
+    assert "unchecked" in caplog.text
+
+
+def test_a_parameter_reaches_a_function_behind_a_wrapper():
+    def wrapped(*given, **named):
+        return (lambda w, k=1: w**2 - k)(*given, **named)
+
+    assert_roots(find_real_roots([wrapped, "x <= k"], "x", parameters={"k": 4}), [[-2], [2]])
+    with pytest.raises(InputError, match="not text"):
+        find_real_roots(lambda w, k: w - 2 * k, 1, parameters={"k": "3"})
+    with pytest.raises(InputError, match="both among the variables and a parameter"):
+        sweep(lambda w, y: w - y, {"y": [1]}, variables="y")

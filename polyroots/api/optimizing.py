@@ -47,10 +47,11 @@ def minimize(
     Parameters
     ----------
     objective
-        A string, a SymPy expression or an `ArrayPolynomial`. Or the path of a file with the
-        whole problem, whose sense is followed; `maximize` refuses a file that minimizes.
+        A string, a SymPy expression, a function of a vector or an `ArrayPolynomial`. Or the path of
+        a file with the whole problem, whose sense is followed; `maximize` refuses a file that
+        minimizes.
     constraints
-        Equations and inequalities (<= or >=) of the same kind.
+        Equations and inequalities (<= or >=) of the same kind. A function's values must be zero.
     variables
         Their order, as names or symbols. By default they are sorted by name.
     parameters

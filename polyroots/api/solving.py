@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, ValuesView
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -157,7 +157,7 @@ def functions_in(equations: Any) -> list[Any]:
 
 
 def _items(equations: Any) -> Iterable[Any]:
-    return equations if isinstance(equations, list | tuple | set) else [equations]
+    return equations if isinstance(equations, list | tuple | set | ValuesView) else [equations]
 
 
 def _is_symbolic(item: Any) -> bool:

@@ -38,15 +38,28 @@ def require_agreement(
             np.column_stack([np.broadcast_to(own, len(points)) for own in part])
             for part in zip(*outputs)
         )
+        known, compared = ~undefined & (errors < _NO_OVERFLOW), np.zeros(len(outputs), bool)
         for k, point in enumerate(tape.control.watch(points, 8)):
-            given = _on_numbers(function, point)
-            if given is not None and _differs(given, values[k], errors[k], undefined[k].any()):
+            if (given := _on_numbers(function, point)) is None:
+                continue
+            if (
+                len(given) != len(outputs)
+                or (undefined[k].any() and np.isfinite(given).all())
+                or (known[k] & ~(np.abs(given - values[k]) <= _SAFETY * errors[k])).any()
+            ):
                 place = ", ".join(f"{x:.3g}" for x in point[:4]) + ", …" * (count > 4)
                 raise InputError(
                     f"the function gives other values on numbers than on symbols, as at ({place});"
                     " it may not depend on its argument's type or on earlier calls, replace NaN,"
                     " or take real or imaginary parts"
                 )
+            compared |= known[k]
+    if not compared.all():
+        tape.control.tell(
+            "notice",
+            f"value {compared.argmin() + 1} of the function is defined at none of the numbers that"
+            " were tried, so its formula is taken as it came on symbols, unchecked",
+        )
 
 
 def is_complex(given: Any) -> bool:
@@ -94,11 +107,3 @@ def _on_numbers(function: Callable[[Any], Any], point: Vector) -> Vector | None:
         return np.array(function(point.copy()), complex).ravel()
     except Exception:
         return None
-
-
-def _differs(given: Vector, values: Vector, errors: Vector, is_undefined: bool) -> bool:
-    if len(given) != len(values):
-        return True
-    if is_undefined:
-        return bool(np.isfinite(given).all())
-    return bool(((errors < _NO_OVERFLOW) & ~(np.abs(given - values) <= _SAFETY * errors)).any())

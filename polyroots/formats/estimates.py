@@ -15,7 +15,7 @@ _LINEAR = 0.1  # the relative change of a power up to which its derivative bound
 
 
 class Estimate(NamedTuple):
-    """The `error` is not finite where nothing is known. Some radical is `undefined` for sure."""
+    """The `error` is not finite where nothing is known. Some function is `undefined` for sure."""
 
     value: Any
     error: Any
@@ -36,12 +36,11 @@ def estimated(points: Matrix, step: Step, *operands: Estimate) -> Estimate:
 
 
 def _constant(given: Any) -> Estimate:
-    precision = np.finfo(given.real.dtype).eps if isinstance(given, np.inexact) else 0.0
     try:
         value = np.complex128(complex(given))
     except (OverflowError, TypeError, ValueError):
         return Estimate(np.complex128(0), math.inf)
-    return Estimate(value, max(float(precision), EPSILON) * abs(value))
+    return Estimate(value, EPSILON * abs(value))
 
 
 def _of_one(operation: str, own: Estimate) -> Estimate:
@@ -57,7 +56,12 @@ def _of_one(operation: str, own: Estimate) -> Estimate:
         return _of_two("divide", _of_one("sin", own), _of_one("cos", own))
     if operation in ("sin", "cos"):
         return Estimate(getattr(np, operation)(real) + 0j, error + EPSILON * np.abs(real))
-    return Estimate(own.value, math.inf)  # of an unknown, it is refused with its name
+    if operation == "exp":
+        change = np.where(error < _LINEAR, 2 * error + EPSILON * np.abs(real), math.inf)
+        return Estimate(np.exp(real) + 0j, change * np.exp(real))
+    change = error / np.abs(real)  # of a logarithm
+    change = np.where(change < _LINEAR, 2 * change + EPSILON, math.inf)
+    return Estimate(np.log(np.abs(real)) + 0j, change, real < -error / _LINEAR)
 
 
 def _of_two(operation: str, left: Estimate, right: Estimate) -> Estimate:

@@ -16,7 +16,7 @@ from polyroots.expressions.arithmetic import Value, number
 from polyroots.expressions.builder import Builder
 from polyroots.formats import labelled
 from polyroots.formats.bertini_signature import is_bertini
-from polyroots.formats.calling import Calling, further_arguments, is_function
+from polyroots.formats.calling import Calling, is_function
 from polyroots.formats.decoding import decode, with_plain_line_ends
 from polyroots.formats.lp_signature import is_lp
 from polyroots.formats.msolve import header, read_msolve
@@ -127,7 +127,7 @@ def read_objects(
     for own in symbolic:
         own.finish()
     if functions := [item for _, item, _ in (*goal, *items) if is_function(item)]:
-        used = {*further_arguments(functions), *builder.names}
+        used = set(builder.names).union(*map(calling.taken_by, functions))
         if unused := [name for name in (*calling.fixed, *calling.swept) if name not in used]:
             raise InputError(f"the function has no argument '{unused[0]}' for that parameter")
     return reader.finish()
@@ -181,7 +181,9 @@ def _read_object(
             raise InputError("a function needs `variables`: their names, or how many there are")
         values = trace(*calling.on_vector(item, variables), builder, calling.complex_unknowns)
     else:
-        raise InputError(f"expected a string or a SymPy expression, not {type(item).__name__}")
+        raise InputError(
+            f"expected a string, a SymPy expression or a function, not {type(item).__name__}"
+        )
     if maximize is None:
         for value in values:
             builder.relate(value, "=", number(0))

@@ -16,7 +16,9 @@ from polyroots.errors import InputError, PolyrootsError
 _Result = TypeVar("_Result")
 
 _OF_TWO = {"minimum": "min", "fmin": "min", "maximum": "max", "fmax": "max", "hypot": "hypot"}
+_OF_ONE = {"sqrt", "cbrt", "sin", "cos", "tan", "exp", "log", "fabs", "radians", "deg2rad"}
 _CHECK_EVERY = 2048  # steps
+_MIXED_ARRAY = "; in an array that you build of unknowns, write a constant c as c + 0*x[0]"
 
 
 class Step(NamedTuple):
@@ -49,8 +51,10 @@ class Tape:
         if isinstance(operand, np.ndarray) and not operand.ndim:
             operand = operand[()]
         if not isinstance(operand, Traced):
-            is_truth = isinstance(operand, bool | np.bool_)
-            operand = self.append("number", given=int(operand) if is_truth else operand)
+            if not _is_number(operand):
+                kind = type(operand).__name__
+                self.fail(InputError(f"the function has a {kind} where a number should be"))
+            operand = self.append("number", given=_as_in_doubles(operand))
         if operand.tape is not self:
             self.fail(InputError("the function keeps values from an earlier call"))
         return int(operand.place)
@@ -69,7 +73,8 @@ class Tape:
         except Exception as error:
             if self._failure is None:
                 cause = f"{type(error).__name__}: {error}"
-                raise InputError(f"the function fails on {count} unknowns ({cause})") from error
+                advice = _MIXED_ARRAY if "has no callable" in cause else ""
+                raise InputError(f"the function fails on symbols ({cause}){advice}") from error
         if self._failure is not None:
             raise self._failure
         if not len(values) or values[0] is None:
@@ -104,9 +109,11 @@ class Traced:
         return self.tape.append(operation, self)
 
     def _combined(self, operation: str, other: Any, reflected: bool = False) -> Any:
-        if isinstance(other, np.ndarray):
-            return NotImplemented
-        return self.tape.append(operation, *((other, self) if reflected else (self, other)))
+        pair = (other, self) if reflected else (self, other)
+        if isinstance(other, Traced) or _is_number(other):
+            return self.tape.append(operation, *pair)
+        is_array = isinstance(other, list | tuple) or hasattr(other, "__array_ufunc__")
+        return getattr(np, operation)(*pair) if is_array else NotImplemented
 
     __add__ = __radd__ = partialmethod(_combined, "add")
     __sub__ = partialmethod(_combined, "subtract")
@@ -160,7 +167,8 @@ class Traced:
         self.tape.fail(InputError(cause))
 
     def _branch(self, *_: Any) -> NoReturn:
-        self.tape.fail(InputError("the function compares an unknown, so it is not one formula"))
+        cause = "the function compares an unknown or a swept parameter, so it is not one formula"
+        self.tape.fail(InputError(cause))
 
     __bool__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _branch
 
@@ -171,6 +179,13 @@ class _Vector(np.ndarray):
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return _dispatched(ufunc, method, inputs, options)
 
+    def __array_function__(self, *call: Any, **options: Any) -> Any:
+        return _as_vector(super().__array_function__(*call, **options))
+
+    def __mul__(self, other: Any) -> Any:
+        """Python asks a matrix first if the other factor is a plain array, as it is on numbers."""
+        return np.asarray(self) * other if isinstance(other, np.matrix) else super().__mul__(other)
+
     def _part(self, name: str) -> Any:
         return np.frompyfunc(lambda own: getattr(own, name), 1, 1)(self)
 
@@ -178,14 +193,42 @@ class _Vector(np.ndarray):
     imag = property(partial(_part, name="imag"))
 
 
+def _is_number(given: Any) -> bool:
+    return isinstance(given, numbers.Number | np.bool_) or hasattr(given, "free_symbols")
+
+
+def _as_in_doubles(given: Any) -> Any:
+    """A float32 has one value, whether it comes from an array or stands alone."""
+    if isinstance(given, np.inexact):
+        return complex(given) if isinstance(given, np.complexfloating) else float(given)
+    return int(given) if isinstance(given, bool | np.bool_) else given
+
+
 def _dispatched(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
     if ufunc.__name__ in _OF_TWO:
         ufunc = np.frompyfunc(partial(_of_two, ufunc), 2, 1)
+    elif ufunc.__name__ in _OF_ONE:
+        ufunc = np.frompyfunc(partial(_of_one, ufunc), 1, 1)
+    elif ufunc is np.float_power:
+        ufunc = np.power
     if "out" in options:
-        options["out"] = tuple(map(np.asarray, options["out"]))
-    result = getattr(ufunc, method)(*map(np.asarray, inputs), **options)
-    is_symbolic = isinstance(result, np.ndarray) and result.dtype == object
-    return result.view(_Vector) if is_symbolic else result
+        options["out"] = tuple(map(_as_plain, options["out"]))
+    return _as_vector(getattr(ufunc, method)(*map(_as_plain, inputs), **options))
+
+
+def _as_plain(given: Any) -> Any:
+    """Others keep their class, since a Series aligns its labels and a mask hides entries."""
+    if getattr(given, "dtype", None) in (np.longdouble, np.clongdouble):
+        return given.astype(complex if given.dtype.kind == "c" else float)
+    return np.asarray(given) if isinstance(given, Traced | _Vector) else given
+
+
+def _as_vector(result: Any) -> Any:
+    return result.view(_Vector) if type(result) is np.ndarray and result.dtype == object else result
+
+
+def _of_one(ufunc: Any, own: Any) -> Any:
+    return getattr(own, ufunc.__name__)() if isinstance(own, Traced) else ufunc(own)
 
 
 def _of_two(ufunc: Any, left: Any, right: Any) -> Any:
