@@ -57,8 +57,8 @@ def require_agreement(
     if not compared.all():
         tape.control.tell(
             "notice",
-            f"value {compared.argmin() + 1} of the function is defined at none of the numbers that"
-            " were tried, so its formula is taken as it came on symbols, unchecked",
+            f"value {compared.argmin() + 1} of the function could be computed at none of the"
+            " numbers that were tried, so its formula is taken as it came on symbols, unchecked",
         )
 
 

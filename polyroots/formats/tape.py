@@ -52,7 +52,7 @@ class Tape:
             operand = operand[()]
         if not isinstance(operand, Traced):
             if not _is_number(operand):
-                kind = type(operand).__name__
+                kind = "sequence" if isinstance(operand, np.ndarray) else type(operand).__name__
                 self.fail(InputError(f"the function has a {kind} where a number should be"))
             operand = self.append("number", given=_as_in_doubles(operand))
         if operand.tape is not self:
