@@ -165,3 +165,39 @@ def test_a_linear_system_of_floats_needs_no_search(caplog):
         roots = find_real_roots(lambda w: matrix @ w - 1, 60)
     assert_roots(roots, [np.linalg.solve(matrix, np.ones(60))], 1e-9)
     assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("equations", "point"),
+    [
+        (["x = 0", "x^2 + y^2 = 1", "x + y = 1.00001"], [0, 1]),
+        (["x = 0", "x + y = 1", "x - y = -1.00001", "2x + y = 1.00002"], [0, 1]),
+        (["y*(x + 2) = 0", "x^2 - 2x + 1.00001 + y = 0", "x > 0"], [1, 0]),
+        (["sin(x) = 0", "cos(x) + sin(x) = 1.00001"], [0]),
+        (["x + y = 1", "x + 2y = 2.00001", "x + 3y = 3.00003", "x >= 0"], [0, 1]),
+        (["x = 1.00001", "x <= 1"], [1]),
+        (["x = 0.60001", "y = 0.8", "x^2 + y^2 <= 1"], [0.6, 0.8]),
+        (["sqrt(x - 1) + y^2 = 0", "x + y = 0.99999"], [1, 0]),
+    ],
+)
+def test_a_near_miss_with_a_zero_or_on_a_boundary(equations, point):
+    assert_roots(find_real_roots(equations, tolerance=1e-4), [point], 1e-4)
+    assert not find_real_roots(equations, tolerance=1e-8)
+
+
+def test_a_curve_of_near_misses_in_a_coordinate_plane():
+    roots = find_real_roots(["z = 0", f"z + {RING}", WIDER], tolerance=1e-4)
+    assert roots and all(is_on_the_ring(root) and root["z"] == 0 for root in roots)
+
+
+def test_a_line_through_an_exact_root_has_a_sample():
+    roots = find_real_roots(["y = x", "y = 1.00001x"], tolerance=1e-4)
+    assert any(abs(root["x"]) > 1e-2 for root in roots)
+
+
+def test_circles_far_from_the_origin_are_no_curve(caplog):
+    circles = [f"(x - {centre})^2 + (y - 100)^2 = 25" for centre in (100, 106)]
+    with caplog.at_level(logging.WARNING):
+        roots = find_real_roots(circles, tolerance=1e-4)
+    assert_roots(roots, [[103, 96], [103, 104]])
+    assert roots.completeness == "proved" and not caplog.text

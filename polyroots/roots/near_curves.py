@@ -23,23 +23,27 @@ from polyroots.roots.homotopy.choice import squared
 from polyroots.roots.homotopy.critical_points import CriticalPointStage
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
-from polyroots.verify.gauss_newton import rough_errors
+from polyroots.verify.least_squares import with_zeros
 
 _CLOSE = 30  # times the error that is sought, or its square root for a multiple component
 _TERM_WORK, _RUN_WORK = 1e-4, 5e-3  # to set up a system
 _INSIDE = Fraction(1, 10**7)  # of a boundary, so that rounding does not put a sample outside
+_REAL = 1e-12
 _MOST_RANKED = 200  # equations
 
 
 class NearCurves:
-    """`points` are scaled and complex. `is_whole` is false if the `work` did not suffice."""
+    """The `points` are scaled and complex. The `samples` are the real ones on a curve of all the
+    equations. `is_whole` is false if the `work` did not suffice.
+    """
 
     def __init__(self, findings: Findings, error: float, work: float) -> None:
         self._findings, self._presolved, self._error = findings, findings.presolved, error
         self._floats, self._end = findings.verifier.floats, findings.control.work + work
-        # The points that are listed must not depend on the run's seed.
+        # What is found must not depend on the run's seed.
         self._random = np.random.default_rng(0)
         self.points: Matrix = np.zeros((0, self._presolved.variables), complex)
+        self.samples: Matrix = self.points.real
         self.is_whole = True
 
     def seek(self, solve: Callable[[System], Findings] | None) -> None:
@@ -49,15 +53,21 @@ class NearCurves:
         if solve is not None and len(kept) < min(len(presolved.equations), presolved.variables):
             equations = tuple(presolved.given_equations[k] for k in kept)
             roots = solve(replace(presolved.in_region, equations=equations)).roots
-            self.points = np.vstack([self.points, *(root.point / findings.units for root in roots)])
+            self._take(np.vstack([self.samples, *(r.point / findings.units for r in roots)]), True)
         own = [presolved.equations[k] for k in kept]
         linear = sum(p.degree == 1 for p in own)  # each lowers the dimension
         for rank in range(max(1, linear), min(len(kept), presolved.variables - 1) + 1):
             if not self._can_afford_a_run():
                 return
             mixed = squared(own, rank, self._random, findings.control, presolved.exponents)
-            if rank == len(kept) or self._has_witness(mixed):
-                self._sample(mixed)
+            error = 0.0 if rank == len(kept) else self._error_on_a_plane(mixed)
+            if error <= _CLOSE * math.sqrt(self._error):
+                self._sample(mixed, error <= _CLOSE * self._error)
+
+    def _take(self, points: Matrix, are_on_curve: bool) -> None:
+        self.points = np.vstack([self.points, points])
+        is_real = np.abs(points.imag).max(axis=1, initial=0.0) < _REAL
+        self.samples = np.vstack([self.samples, points[is_real & are_on_curve].real])
 
     def _independent(self) -> list[int]:
         """The equations of which the others are combinations, but for such errors."""
@@ -72,11 +82,11 @@ class NearCurves:
 
         return [*qr(rows, mode="r", pivoting=True)[1][:rank]]
 
-    def _has_witness(self, mixed: list[Polynomial]) -> bool:
-        """Whether a random plane meets their zeros where the other equations nearly hold too."""
+    def _error_on_a_plane(self, mixed: list[Polynomial]) -> float:
+        """The least of all equations, where a random plane meets the zeros of these."""
         planes = [self._plane() for _ in range(self._presolved.variables - len(mixed))]
-        errors = rough_errors(self._floats, self._ends([*mixed, *planes]))
-        return bool((errors <= _CLOSE * math.sqrt(self._error)).any())
+        errors = with_zeros(self._floats, self._ends([*mixed, *planes]), self._error)[1]
+        return float(errors.min(initial=math.inf))
 
     def _plane(self) -> Polynomial:
         count = self._presolved.variables
@@ -86,12 +96,12 @@ class NearCurves:
         terms = (((i,), slope * own) for i, (slope, own) in enumerate(zip(slopes, scaled)))
         return Polynomial.collect([*terms, ((), offset)])
 
-    def _sample(self, mixed: list[Polynomial]) -> None:
+    def _sample(self, mixed: list[Polynomial], is_curve: bool) -> None:
         presolved, ends = self._presolved, self._ends(mixed)
-        self.points = np.vstack([self.points, ends])
+        self._take(ends, is_curve)
         if len(mixed) == len(presolved.equations):
-            ends = ends[np.abs(ends.imag).max(axis=1) > 1e-12]  # the others are exact roots
-        if not (rough_errors(self._floats, ends.real) <= _CLOSE * self._error).any():
+            ends = ends[np.abs(ends.imag).max(axis=1) >= _REAL]  # the others are exact roots
+        if not (with_zeros(self._floats, ends.real, self._error)[1] <= _CLOSE * self._error).any():
             return
         bounds = [
             own - _INSIDE * Fraction(2) ** own.rounded(presolved.exponents)[1]
@@ -101,7 +111,7 @@ class NearCurves:
             for active in combinations(bounds, count):
                 if not self._can_afford_a_run():
                     return
-                self.points = np.vstack([self.points, self._ends([*mixed, *active])])
+                self._take(self._ends([*mixed, *active]), is_curve)
 
     def _can_afford_a_run(self) -> bool:
         control = self._findings.control

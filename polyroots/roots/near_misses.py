@@ -8,10 +8,11 @@ choices were made. Otherwise it is on one of the `NearCurves`.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from polyroots.algebra.floating import FloatSystem
 from polyroots.algebra.rounding import BACKWARD_ERROR, Rounding
 from polyroots.algebra.system import System
 from polyroots.arrays import Matrix
@@ -20,14 +21,19 @@ from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.near_curves import NearCurves
 from polyroots.roots.stage import Forecast
-from polyroots.verify.least_squares import is_nearly_singular, near_misses, within_error
+from polyroots.verify.least_squares import (
+    is_nearly_singular,
+    moved_inside,
+    near_misses,
+    within_error,
+)
 from polyroots.verify.verified import RootList, Verified
 
-_WORTH_TELLING = 1e-2  # backward error
+_WORTH_TELLING, _HINT_TRIES = 1e-2, 20  # a backward error, and candidates
 _PATH_WORK = 20.0
 _TYPED_WORK, _COMPUTED_WORK = 0.1, 2.0
 _CURVE_WORK = 0.3  # beyond the work so far, where no tolerance was asked for
-_SAME, _REAL = 1e-6, 1e-12
+_SAME = 1e-6
 
 
 class NearMissStage:
@@ -44,6 +50,7 @@ class NearMissStage:
         self._listed = max(findings.tolerance, BACKWARD_ERROR if self._rounding else 0.0)
         self._may_track = findings.options.method in ("auto", "homotopy")
         self._is_whole = True
+        self._unwanted: list[Verified] = []
 
     def forecast(self) -> Forecast | None:
         options, equations = self._findings.options, self._presolved.equations
@@ -59,20 +66,19 @@ class NearMissStage:
 
     def advance(self, work: float) -> None:
         findings, ends = self._findings, self._ends(work)
-        others = self._points_of_curves(work, ends)
-        # Samples stay as they are: along a curve the least error may be where a condition fails.
-        flat = is_nearly_singular(findings.verifier.floats, others.real, self._listed)
-        is_real = np.abs(others.imag).max(axis=1, initial=0.0) < _REAL
-        if self._samples(others[flat & is_real].real, ()):
-            self._take(self._samples(others[flat & is_real].real, findings.roots))
-            findings.hand_over(NearMisses([], findings.options.tolerance is None))
-            findings.control.tell(
-                "notice",
-                "to that accuracy the roots seem to form a curve or surface, of which some points"
-                " are listed; an equation, such as a conserved sum, may be missing",
-            )
-        self._take(self._minima(np.vstack([ends, others])))
-        self._take(self._samples(others[flat & ~is_real].real, findings.roots))
+        curves = self._curves(work, ends)
+        self._take_samples(curves.samples)
+        starts = np.vstack([ends, curves.points])
+        # A complex pair may stand for two minima, one on either side of its real part.
+        starts = np.vstack([starts.real, (starts.real + starts.imag)[starts.imag.any(axis=1)]])
+        if self._listed:
+            self._take(self._minima(starts, self._listed))
+            self._take_unmoved(self._flat(curves.points.real))
+        if findings.options.tolerance and self._presolved.inequalities:
+            self._take_unmoved(self._on_boundaries())
+        if self._wants_hint and not findings.roots and findings.near_miss is None:
+            hints = self._minima(starts, _WORTH_TELLING, _HINT_TRIES)
+            findings.near_miss = min(hints, key=lambda miss: miss.residual, default=None)
         if findings.tolerance and not self._is_whole:
             cause = "there are too many paths; --prove tracks them all"
             if not self._may_track:
@@ -96,28 +102,47 @@ class NearMissStage:
             self._is_whole = False
         return np.zeros((0, self._presolved.variables)) if ends is None else ends
 
-    def _points_of_curves(self, work: float, ends: Matrix) -> Matrix:
+    def _curves(self, work: float, ends: Matrix) -> NearCurves:
         findings, is_asked_for = self._findings, bool(self._findings.options.tolerance)
-        if not (is_asked_for or (findings.tolerance and not findings.verdict.infinite)):
-            return ends[:0]
-        if not self._may_track:
-            self._is_whole = False
-            return ends[:0]
-        # Roots that use up a bound leave no room for a curve, here and wherever they stay regular.
-        floats = findings.verifier.floats
-        if self._homotopy.meets_bound and not is_nearly_singular(floats, ends, self._listed).any():
-            return ends[:0]
         allowed = work if is_asked_for else min(work, _CURVE_WORK + findings.control.work)
         curves = NearCurves(findings, self._listed, allowed)
-        curves.seek(self._solve if findings.options.method == "auto" else None)
-        self._is_whole &= curves.is_whole or not is_asked_for
-        return curves.points
+        if not (is_asked_for or (findings.tolerance and not findings.verdict.infinite)):
+            return curves
+        if not self._may_track:
+            self._is_whole = False
+        # Roots that use up a bound leave no room for a curve, here and wherever they stay regular.
+        elif not self._homotopy.meets_bound or len(self._flat(ends)):
+            curves.seek(self._solve if findings.options.method == "auto" else None)
+            self._is_whole &= curves.is_whole or not is_asked_for
+        return curves
 
-    def _minima(self, ends: Matrix) -> list[Verified]:
+    def _flat(self, points: Matrix) -> Matrix:
+        singular = is_nearly_singular(self._findings.verifier.floats, points, self._listed)
+        return np.asarray(points[singular])
+
+    def _take_samples(self, points: Matrix) -> None:
+        """As they are: along a curve the least error may be where a condition fails."""
+        findings, reach = self._findings, math.sqrt(self._listed)
+
+        def is_new(miss: Verified) -> bool:
+            return not findings.roots.near(miss.point, reach) and self._is_wanted(miss)
+
+        if found := [
+            *within_error(findings.verifier, self._flat(points), (), self._listed, is_new)
+        ]:
+            self._take(found)
+            findings.control.tell(
+                "notice",
+                "to that accuracy the roots seem to form a curve or surface, of which some points"
+                " are listed; an equation, such as a conserved sum, may be missing",
+            )
+
+    def _take_unmoved(self, points: Matrix) -> None:
+        verifier, known = self._findings.verifier, self._findings.roots
+        self._take(within_error(verifier, points, known, self._listed, self._is_wanted))
+
+    def _minima(self, starts: Matrix, most: float, tries: int | None = None) -> Iterator[Verified]:
         findings = self._findings
-        most = max(self._listed, _WORTH_TELLING if self._wants_hint else 0.0)
-        # A complex pair may stand for two minima, one on either side of its real part.
-        starts = np.vstack([ends.real, (ends.real + ends.imag)[ends.imag.any(axis=1)]])
         with np.errstate(over="ignore"):
             candidates = [*starts * findings.units, *findings.rejected]
         known = RootList(findings.units)
@@ -128,13 +153,21 @@ class NearMissStage:
                 candidates.append(root.point)
             else:
                 known.add(root)
-        if not (new := [point for point in candidates if not known.near(point)]):
-            return []
-        found = near_misses(findings.verifier, np.array(new), known, most, findings.control)
-        return [*filter(self._is_wanted, found)]
+        if new := [point for point in candidates if not known.near(point)]:
+            verifier, control = findings.verifier, findings.control
+            for miss in near_misses(verifier, np.array(new), known, most, control, tries):
+                if self._is_wanted(miss):
+                    yield miss
+                else:
+                    self._unwanted.append(miss)
 
-    def _samples(self, points: Matrix, known: Iterable[Verified]) -> list[Verified]:
-        return within_error(self._findings.verifier, points, known, self._listed, self._is_wanted)
+    def _on_boundaries(self) -> Matrix:
+        """From the roots and minima that just fail an inequality."""
+        findings, presolved = self._findings, self._presolved
+        outside = [root.point / findings.units for root in (*findings.excluded, *self._unwanted)]
+        points = np.reshape(outside, (-1, presolved.variables))
+        bounded = FloatSystem([*presolved.equations, *presolved.inequalities], presolved.exponents)
+        return moved_inside(findings.verifier, bounded, points, self._listed, findings.control)
 
     def _is_wanted(self, miss: Verified) -> bool:
         """Whether it meets the conditions, and is no point of a curve of exact roots."""
@@ -148,19 +181,20 @@ class NearMissStage:
         exact, reach = findings.verifier.verify(miss.point), np.abs(miss.point) + findings.units
         return exact is None or bool((np.abs(exact.point - miss.point) > _SAME * reach).any())
 
-    def _take(self, misses: list[Verified]) -> None:
-        """List those within the tolerance, and remember the best of the rest."""
-        findings, tolerance = self._findings, self._findings.tolerance
-        for miss in (miss for miss in misses if tolerance and miss.residual <= tolerance):
-            findings.roots.add(miss)
-            findings.hand_over(NearMisses([miss], findings.options.tolerance is None))
-        if misses and not findings.roots:
-            findings.near_miss = misses[0]
-        elif misses and tolerance:
-            findings.near_miss = None
-        elif not tolerance and any(m.residual <= self._listed for m in misses):
-            findings.control.tell(
-                "notice",
-                "if the long decimals are rounded, the system has further roots to that rounding;"
-                f" --tolerance {BACKWARD_ERROR:g} lists them",
-            )
+    def _take(self, misses: Iterable[Verified]) -> None:
+        """Each as it comes, since the time may end. With no tolerance they are only told of."""
+        findings = self._findings
+        for miss in misses:
+            if findings.tolerance:
+                findings.roots.add(miss)
+                findings.hand_over(NearMisses([miss], findings.options.tolerance is None))
+            elif not findings.roots:
+                findings.near_miss = miss
+                return
+            else:
+                findings.control.tell(
+                    "notice",
+                    "if the long decimals are rounded, the system has further roots to that"
+                    f" rounding; --tolerance {BACKWARD_ERROR:g} lists them",
+                )
+                return

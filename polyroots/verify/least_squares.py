@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -22,38 +22,44 @@ _SAME, _ZERO, _SMALL = 1e-6, 1e-12, 1e-3
 _REWEIGHINGS, _NEIGHBOURS = 3, 3
 _MOST_STEPS = 40  # along a curve of near misses the fit would creep on for long
 _BATCH = 256
+_HELD, _MARGIN = 1e7, 1e-14  # a boundary's weight, and how far inside it the point stays
 
 
 def near_misses(
-    verifier: Verifier, candidates: Matrix, known: Iterable[Verified], most: float, control: Control
-) -> list[Verified]:
-    """Those with an error of at most `most` that lie apart from the `known` roots, best first.
+    verifier: Verifier,
+    candidates: Matrix,
+    known: Iterable[Verified],
+    most: float,
+    control: Control,
+    tries: int | None = None,
+) -> Iterator[Verified]:
+    """Those with an error of at most `most` that lie apart from the `known` roots.
 
-    Of candidates that doubles cannot tell apart, the earlier is taken.
+    The best candidates come first, and of those that doubles cannot tell apart, the earlier.
     """
     floats, units = verifier.floats, verifier.units
-    errors = rough_errors(floats, candidates / units)
+    starts, errors = with_zeros(floats, candidates / units, most)
     order = np.argsort(np.maximum(errors, _NOISE), kind="stable")
     order = order[: _MOST_CANDIDATES + int((errors <= most).sum())]
     order = order[errors[order] <= _PROMISING * math.sqrt(most)]
     # Beside a fold the Gauss-Newton step is long, and the real part is itself the better start.
-    moved, moved_errors = least_squares(floats, candidates[order], control)
-    points = np.vstack([candidates[order], moved]) / units
-    errors = np.concatenate([errors[order], moved_errors])
-    seen, found = [root.point / units for root in known], []
+    moved = least_squares(floats, starts[order] * units, control)[0] / units
+    points, errors = with_zeros(floats, np.vstack([starts[order], moved]), most)
+    seen = [root.point / units for root in known]
     tried: list[Vector] = []
     for k in np.argsort(np.maximum(errors, _NOISE), kind="stable"):
-        if errors[k] > _CLOSE * most or _is_among(points[k], tried):
+        if errors[k] > _CLOSE * most or len(tried) == tries:
+            return
+        if _is_among(points[k], tried):
             continue
         control.spend(1e-3 + 30 * floats.work)
         tried.append(point := points[k])
         if errors[k] > _NOISE and len(point) <= _MOST_POLISHED:
             point = _polished(floats, point)
-        own = _at(verifier, point)
+        own = _at(verifier, point, most)
         if own.residual <= most and not _shares_a_valley(floats, own.point / units, seen):
             seen.append(own.point / units)
-            found.append(own)
-    return sorted(found, key=lambda miss: miss.residual)
+            yield own
 
 
 def within_error(
@@ -62,16 +68,33 @@ def within_error(
     known: Iterable[Verified],
     most: float,
     is_wanted: Callable[[Verified], bool],
-) -> list[Verified]:
+) -> Iterator[Verified]:
     """Those of the scaled points that will do unmoved, and lie apart from the `known` roots."""
     floats, units = verifier.floats, verifier.units
-    seen, found = [root.point / units for root in known], []
-    for point in points[rough_errors(floats, points) <= _CLOSE * most]:
-        own = _at(verifier, point)
+    seen = [root.point / units for root in known]
+    points, errors = with_zeros(floats, points, most)
+    for point in points[errors <= _CLOSE * most]:
+        own = _at(verifier, point, most)
         if own.residual <= most and not _shares_a_valley(floats, point, seen) and is_wanted(own):
             seen.append(point)
-            found.append(own)
-    return found
+            yield own
+
+
+def moved_inside(
+    verifier: Verifier, bounded: FloatSystem, points: Matrix, most: float, control: Control
+) -> Matrix:
+    """The least errors on the boundary, for those scaled points that are just outside.
+
+    `bounded` has the equations, and then the inequalities, each as "≥ 0".
+    """
+    count = len(verifier.floats.degrees)
+    with np.errstate(all="ignore"):
+        levels = bounded.values(points) / bounded.magnitudes(np.maximum(np.abs(points), 1.0))
+    lowest = levels[:, count:].min(axis=1)
+    close = points[(lowest < _NOISE) & (lowest > -_CLOSE * math.sqrt(most))]
+    close = close if bounded.variables <= _MOST_POLISHED else close[:0]
+    moved = [_polished(bounded, point, count) for point in control.watch(close, 1)]
+    return np.reshape(moved, close.shape)
 
 
 def is_nearly_singular(floats: FloatSystem, points: Matrix, error: float) -> Any:
@@ -87,13 +110,32 @@ def is_nearly_singular(floats: FloatSystem, points: Matrix, error: float) -> Any
     return result
 
 
-def _at(verifier: Verifier, point: Vector) -> Verified:
-    """A coordinate that is zero but for noise would make its own terms look wrong."""
-    choices = (np.where(np.abs(point) < _ZERO, 0.0, point), point)
-    centres = [tuple((own * verifier.units).tolist()) for own in choices]
-    pairs = ((centre, verifier.backward_error(centre)) for centre in centres)
-    centre, error = min(pairs, key=lambda pair: max(pair[1], _NOISE))
-    return Verified(centre, (0.0,) * len(point), False, error)
+def with_zeros(floats: FloatSystem, points: Matrix, most: float) -> tuple[Matrix, Vector]:
+    """The scaled points, small coordinates made zero where that helps, and their rough errors."""
+    errors = rough_errors(floats, points)
+    for limit in (most, _CLOSE * most, math.sqrt(_CLOSE * most)):
+        snapped = np.where(np.abs(points) < limit, 0.0, points)
+        rows = np.flatnonzero((snapped != points).any(axis=1) & (errors > most))
+        own = rough_errors(floats, snapped[rows])
+        rows, own = rows[own < errors[rows] / 2], own[own < errors[rows] / 2]
+        points = points.copy()
+        points[rows], errors[rows] = snapped[rows], own
+    return points, errors
+
+
+def _at(verifier: Verifier, point: Vector, most: float) -> Verified:
+    """A coordinate that should be zero, and is only small, makes its own terms look wrong."""
+
+    def with_zeros_below(limit: float) -> Verified:
+        centre = tuple((np.where(np.abs(point) < limit, 0.0, point) * verifier.units).tolist())
+        return Verified(centre, (0.0,) * len(point), False, verifier.backward_error(centre))
+
+    best = min(map(with_zeros_below, (_ZERO, 0.0)), key=lambda own: max(own.residual, _NOISE))
+    sizes = np.unique(np.abs(point))
+    for size in sizes[(sizes >= _ZERO) & (sizes < _SMALL)].tolist():
+        if best.residual > most:
+            best = min(best, with_zeros_below(2 * size), key=lambda own: own.residual)
+    return best
 
 
 def _is_among(point: Vector, others: list[Vector]) -> bool:
@@ -101,30 +143,37 @@ def _is_among(point: Vector, others: list[Vector]) -> bool:
     return bool(others) and bool((np.abs(np.array(others) - point) <= reach).all(axis=1).any())
 
 
-def _polished(floats: FloatSystem, point: Vector) -> Vector:
-    """By Levenberg-Marquardt, with the weights of the point that it ends at."""
+def _polished(floats: FloatSystem, point: Vector, equations: int | None = None) -> Vector:
+    """By Levenberg-Marquardt, with the weights of the point that it ends at.
+
+    The rows after the `equations` are inequalities. One that fails is then held at its boundary.
+    """
     from scipy.optimize import least_squares as fit
 
-    # It wants a residual for each variable, so some may have to be repeated with no weight.
     count = len(floats.degrees)
+    gains = (np.arange(count) < (equations or count)).astype(float)
+    # It wants a residual for each variable, so some may have to be repeated with no weight.
     rows = np.arange(max(len(point), count))
+    places = rows % count
     for _ in range(_REWEIGHINGS):
         sizes = np.maximum(np.abs(point), _SMALL)
         with np.errstate(all="ignore"):
-            weights = 1 / floats.magnitudes(sizes[None])[0]
-            if not np.isfinite(floats.values(point[None]) * weights).all():
+            magnitudes, values = floats.magnitudes(sizes[None])[0], floats.values(point[None])[0]
+            if not np.isfinite(values / magnitudes).all():
                 break
+            gains[(gains == 0) & (values < _NOISE * magnitudes)] = _HELD
+            margins = (gains == _HELD) * _MARGIN * magnitudes
             point = fit(
-                lambda x, w: floats.values(x[None])[0, rows % count] * w,
+                lambda x, w, margins: (floats.values(x[None])[0] - margins)[places] * w,
                 point,
-                lambda x, w: floats.jacobians(x[None])[0, rows % count] * w[:, None],
+                lambda x, w, _: floats.jacobians(x[None])[0, places] * w[:, None],
                 method="lm",
                 ftol=1e-15,
                 xtol=1e-15,
                 gtol=1e-15,
                 x_scale=sizes,
                 max_nfev=_MOST_STEPS,
-                args=(weights[rows % count] * (rows < count),),
+                args=((gains / magnitudes)[places] * (rows < count), margins),
             ).x
     return point
 
