@@ -201,3 +201,11 @@ def test_circles_far_from_the_origin_are_no_curve(caplog):
         roots = find_real_roots(circles, tolerance=1e-4)
     assert_roots(roots, [[103, 96], [103, 104]])
     assert roots.completeness == "proved" and not caplog.text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tangencies_at_very_different_scales(seed):
+    cubic = (s - 6.8e-6) * (s + 3400) * (s - 7.8e6)
+    equations = [sympy.expand(cubic), sympy.expand((t - s**2 - 4) ** 2 + 1e-12 * t**2)]
+    roots = find_real_roots(equations, tolerance=1e-8, seed=seed)
+    assert roots.to_numpy()[:, 0] == pytest.approx([-3400, 6.8e-6, 7.8e6])

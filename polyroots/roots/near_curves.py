@@ -25,7 +25,7 @@ from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
 from polyroots.verify.least_squares import with_zeros
 
-_CLOSE = 30  # times the error that is sought, or its square root for a multiple component
+_CLOSE = 30  # times the error that is sought; a rough end may have the square root of that
 _TERM_WORK, _RUN_WORK = 1e-4, 5e-3  # to set up a system
 _INSIDE = Fraction(1, 10**7)  # of a boundary, so that rounding does not put a sample outside
 _REAL = 1e-12
@@ -61,7 +61,7 @@ class NearCurves:
                 return
             mixed = squared(own, rank, self._random, findings.control, presolved.exponents)
             error = 0.0 if rank == len(kept) else self._error_on_a_plane(mixed)
-            if error <= _CLOSE * math.sqrt(self._error):
+            if error <= math.sqrt(_CLOSE * self._error):
                 self._sample(mixed, error <= _CLOSE * self._error)
 
     def _take(self, points: Matrix, are_on_curve: bool) -> None:

@@ -88,19 +88,19 @@ class NearMissStage:
 
     def _ends(self, work: float) -> Matrix:
         """Of the paths to the isolated complex roots."""
-        findings, ends = self._findings, None
-        if self._homotopy.has_tried_each_path:
-            ends = self._homotopy.ends()
-        elif not self._presolved.surplus and not self._presolved.total_degree_bits:
-            ends = np.zeros((0, self._presolved.variables))  # a linear system has its one root
-        elif self._may_track and self._presolved.surplus >= 0:
+        findings, presolved, ends = self._findings, self._presolved, None
+        if presolved.surplus < 0 or not (presolved.surplus or presolved.total_degree_bits):
+            return np.zeros((0, presolved.variables))  # a square linear system has its one root
+        # A run that other stages have overtaken has not gone back to its difficult paths.
+        if self._may_track and self._homotopy.account is None:
             with findings.control.muted():
-                apart = Findings(self._presolved, findings.options, findings.control)
-                self._homotopy = HomotopyStage(apart)
-            ends = self._homotopy.ends_within(work)
-        if ends is None and self._presolved.surplus >= 0:
-            self._is_whole = False
-        return np.zeros((0, self._presolved.variables)) if ends is None else ends
+                apart = HomotopyStage(Findings(presolved, findings.options, findings.control))
+            if (ends := apart.ends_within(work)) is not None:
+                self._homotopy = apart
+        if ends is None and self._homotopy.has_tried_each_path:
+            ends = self._homotopy.ends()
+        self._is_whole = ends is not None
+        return np.zeros((0, presolved.variables)) if ends is None else ends
 
     def _curves(self, work: float, ends: Matrix) -> NearCurves:
         findings, is_asked_for = self._findings, bool(self._findings.options.tolerance)
