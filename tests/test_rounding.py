@@ -209,3 +209,11 @@ def test_tangencies_at_very_different_scales(seed):
     equations = [sympy.expand(cubic), sympy.expand((t - s**2 - 4) ** 2 + 1e-12 * t**2)]
     roots = find_real_roots(equations, tolerance=1e-8, seed=seed)
     assert roots.to_numpy()[:, 0] == pytest.approx([-3400, 6.8e-6, 7.8e6])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_common_asymptote_is_no_near_miss(seed):
+    lines = [(s + t - 1.5) * (24 * s + 30 * t - 31.0001), s * (s + t - 2.5)]
+    lines.append((s + t - 1.50001) * (s - 2 * t + 11) + 1e-6 * s * t)
+    roots = find_real_roots([sympy.expand(own) for own in lines], tolerance=1e-4, seed=seed)
+    assert_roots(roots, [[0, 1.5]], 1e-3)

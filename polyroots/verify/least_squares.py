@@ -22,6 +22,7 @@ _SAME, _ZERO, _SMALL = 1e-6, 1e-12, 1e-3
 _REWEIGHINGS, _NEIGHBOURS = 3, 3
 _MOST_STEPS = 40  # along a curve of near misses the fit would creep on for long
 _BATCH = 256
+_LARGE, _COUNTING = 10, 3  # a scaled coordinate; a term's share, in times the error
 _HELD, _MARGIN = 1e7, 1e-14  # a boundary's weight, and how far inside it the point stays
 
 
@@ -57,7 +58,7 @@ def near_misses(
         if errors[k] > _NOISE and len(point) <= _MOST_POLISHED:
             point = _polished(floats, point)
         own = _at(verifier, point, most)
-        if own.residual <= most and not _shares_a_valley(floats, own.point / units, seen):
+        if _is_new(floats, own, seen, most):
             seen.append(own.point / units)
             yield own
 
@@ -75,7 +76,7 @@ def within_error(
     points, errors = with_zeros(floats, points, most)
     for point in points[errors <= _CLOSE * most]:
         own = _at(verifier, point, most)
-        if own.residual <= most and not _shares_a_valley(floats, point, seen) and is_wanted(own):
+        if _is_new(floats, own, seen, most) and is_wanted(own):
             seen.append(point)
             yield own
 
@@ -178,12 +179,43 @@ def _polished(floats: FloatSystem, point: Vector, equations: int | None = None) 
     return point
 
 
+def _is_new(floats: FloatSystem, miss: Verified, seen: list[Vector], most: float) -> bool:
+    point = miss.point / floats.units
+    return miss.residual <= most and not (
+        _is_at_infinity(floats, point, most) or _shares_a_valley(floats, point, seen)
+    )
+
+
+def _is_at_infinity(floats: FloatSystem, point: Vector, most: float) -> bool:
+    """Far along a common asymptote the error is small, since the lower terms no longer count.
+
+    The terms that do count then keep their ratios as a large coordinate grows on.
+    """
+    if not (large := np.abs(point) > _LARGE).any() or floats.is_sparse:
+        return False
+    powers = (floats.factors[:, :, None] == np.arange(len(point))).sum(axis=1)
+    with np.errstate(all="ignore"):
+        terms = np.abs(np.append(point, 1.0)[floats.factors]).prod(axis=1)[:, None] * floats.sizes
+
+    def freedom(kept: Any) -> int:
+        """In how many ways the large coordinates can be scaled with those terms' ratios fixed."""
+        ratios = np.vstack([powers[own] - powers[own][:1] for own in kept.T])
+        gram = ratios.T @ ratios
+        others = np.linalg.matrix_rank(gram * ~large)
+        return int(large.sum() - np.linalg.matrix_rank(gram) + others)
+
+    return freedom(terms > _COUNTING * most * terms.sum(axis=0)) > freedom(terms > 0)
+
+
 def _shares_a_valley(floats: FloatSystem, point: Vector, others: list[Vector]) -> bool:
     """Whether the error has no ridge on the way to one of the nearest others."""
     if not others:
         return False
     gaps = np.abs(np.array(others) - point) / np.maximum(np.abs(point), _SMALL)
     for k in np.argsort(gaps.max(axis=1))[:_NEIGHBOURS]:
+        sizes = np.maximum(np.abs([point, others[k]]), 1.0)
+        if (sizes.max(axis=0) > _LARGE * sizes.min(axis=0)).any():
+            continue  # the ridge would be too narrow to see
         way = point + np.linspace(0, 1, 8)[:, None] * (others[k] - point)
         with np.errstate(all="ignore"):
             sizes = floats.magnitudes(np.abs(way).max(axis=0, keepdims=True)) + 1e-300
