@@ -22,11 +22,11 @@ from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.near_curves import NearCurves
 from polyroots.roots.stage import Forecast
 from polyroots.verify.least_squares import (
-    is_nearly_singular,
     moved_inside,
     near_misses,
     within_error,
 )
+from polyroots.verify.valleys import is_nearly_singular
 from polyroots.verify.verified import RootList, Verified
 
 _WORTH_TELLING, _HINT_TRIES = 1e-2, 20  # a backward error, and candidates

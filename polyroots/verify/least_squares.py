@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -12,17 +11,15 @@ from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.verify.gauss_newton import least_squares, rough_errors
+from polyroots.verify.valleys import NOISE, SMALL, is_new
 from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import Verifier
 
-_NOISE = 2e-15  # of a backward error in doubles
 _PROMISING, _CLOSE = 1e3, 30  # times the square root of the error that is sought; times that error
 _MOST_CANDIDATES, _MOST_POLISHED = 2000, 60  # the second in variables
-_SAME, _ZERO, _SMALL = 1e-6, 1e-12, 1e-3
-_REWEIGHINGS, _NEIGHBOURS = 3, 3
+_SAME, _ZERO = 1e-6, 1e-12
+_REWEIGHINGS = 3
 _MOST_STEPS = 40  # along a curve of near misses the fit would creep on for long
-_BATCH = 256
-_LARGE, _COUNTING = 10, 3  # a scaled coordinate; a term's share, in times the error
 _HELD, _MARGIN = 1e7, 1e-14  # a boundary's weight, and how far inside it the point stays
 
 
@@ -40,7 +37,7 @@ def near_misses(
     """
     floats, units = verifier.floats, verifier.units
     starts, errors = with_zeros(floats, candidates / units, most)
-    order = np.argsort(np.maximum(errors, _NOISE), kind="stable")
+    order = np.argsort(np.maximum(errors, NOISE), kind="stable")
     order = order[: _MOST_CANDIDATES + int((errors <= most).sum())]
     order = order[errors[order] <= _PROMISING * math.sqrt(most)]
     # Beside a fold the Gauss-Newton step is long, and the real part is itself the better start.
@@ -48,17 +45,17 @@ def near_misses(
     points, errors = with_zeros(floats, np.vstack([starts[order], moved]), most)
     seen = [root.point / units for root in known]
     tried: list[Vector] = []
-    for k in np.argsort(np.maximum(errors, _NOISE), kind="stable"):
+    for k in np.argsort(np.maximum(errors, NOISE), kind="stable"):
         if errors[k] > _CLOSE * most or len(tried) == tries:
             return
         if _is_among(points[k], tried):
             continue
         control.spend(1e-3 + 30 * floats.work)
         tried.append(point := points[k])
-        if errors[k] > _NOISE and len(point) <= _MOST_POLISHED:
+        if errors[k] > NOISE and len(point) <= _MOST_POLISHED:
             point = _polished(floats, point)
         own = _at(verifier, point, most)
-        if _is_new(floats, own, seen, most):
+        if is_new(floats, own, seen, most):
             seen.append(own.point / units)
             yield own
 
@@ -76,7 +73,7 @@ def within_error(
     points, errors = with_zeros(floats, points, most)
     for point in points[errors <= _CLOSE * most]:
         own = _at(verifier, point, most)
-        if _is_new(floats, own, seen, most) and is_wanted(own):
+        if is_new(floats, own, seen, most) and is_wanted(own):
             seen.append(point)
             yield own
 
@@ -92,23 +89,10 @@ def moved_inside(
     with np.errstate(all="ignore"):
         levels = bounded.values(points) / bounded.magnitudes(np.maximum(np.abs(points), 1.0))
     lowest = levels[:, count:].min(axis=1)
-    close = points[(lowest < _NOISE) & (lowest > -_CLOSE * math.sqrt(most))]
+    close = points[(lowest < NOISE) & (lowest > -_CLOSE * math.sqrt(most))]
     close = close if bounded.variables <= _MOST_POLISHED else close[:0]
     moved = [_polished(bounded, point, count) for point in control.watch(close, 1)]
     return np.reshape(moved, close.shape)
-
-
-def is_nearly_singular(floats: FloatSystem, points: Matrix, error: float) -> Any:
-    """For each scaled point: whether a change of this size may spoil its Jacobian's rank."""
-    result = np.zeros(len(points), bool)
-    for first in range(0, len(points), _BATCH):
-        own = points[first : first + _BATCH]
-        sizes = np.maximum(np.abs(own), _SMALL)
-        with np.errstate(all="ignore"):
-            weighted = floats.jacobians(own) * sizes[:, None] / floats.magnitudes(sizes)[:, :, None]
-        least = np.linalg.svd(np.nan_to_num(weighted, posinf=0, neginf=0), compute_uv=False)[:, -1]
-        result[first : first + _BATCH] = least < math.sqrt(error)
-    return result
 
 
 def with_zeros(floats: FloatSystem, points: Matrix, most: float) -> tuple[Matrix, Vector]:
@@ -131,16 +115,16 @@ def _at(verifier: Verifier, point: Vector, most: float) -> Verified:
         centre = tuple((np.where(np.abs(point) < limit, 0.0, point) * verifier.units).tolist())
         return Verified(centre, (0.0,) * len(point), False, verifier.backward_error(centre))
 
-    best = min(map(with_zeros_below, (_ZERO, 0.0)), key=lambda own: max(own.residual, _NOISE))
+    best = min(map(with_zeros_below, (_ZERO, 0.0)), key=lambda own: max(own.residual, NOISE))
     sizes = np.unique(np.abs(point))
-    for size in sizes[(sizes >= _ZERO) & (sizes < _SMALL)].tolist():
+    for size in sizes[(sizes >= _ZERO) & (sizes < SMALL)].tolist():
         if best.residual > most:
             best = min(best, with_zeros_below(2 * size), key=lambda own: own.residual)
     return best
 
 
 def _is_among(point: Vector, others: list[Vector]) -> bool:
-    reach = _SAME * np.maximum(np.abs(point), _SMALL)
+    reach = _SAME * np.maximum(np.abs(point), SMALL)
     return bool(others) and bool((np.abs(np.array(others) - point) <= reach).all(axis=1).any())
 
 
@@ -157,12 +141,12 @@ def _polished(floats: FloatSystem, point: Vector, equations: int | None = None) 
     rows = np.arange(max(len(point), count))
     places = rows % count
     for _ in range(_REWEIGHINGS):
-        sizes = np.maximum(np.abs(point), _SMALL)
+        sizes = np.maximum(np.abs(point), SMALL)
         with np.errstate(all="ignore"):
             magnitudes, values = floats.magnitudes(sizes[None])[0], floats.values(point[None])[0]
             if not np.isfinite(values / magnitudes).all():
                 break
-            gains[(gains == 0) & (values < _NOISE * magnitudes)] = _HELD
+            gains[(gains == 0) & (values < NOISE * magnitudes)] = _HELD
             margins = (gains == _HELD) * _MARGIN * magnitudes
             point = fit(
                 lambda x, w, margins: (floats.values(x[None])[0] - margins)[places] * w,
@@ -177,49 +161,3 @@ def _polished(floats: FloatSystem, point: Vector, equations: int | None = None) 
                 args=((gains / magnitudes)[places] * (rows < count), margins),
             ).x
     return point
-
-
-def _is_new(floats: FloatSystem, miss: Verified, seen: list[Vector], most: float) -> bool:
-    point = miss.point / floats.units
-    return miss.residual <= most and not (
-        _is_at_infinity(floats, point, most) or _shares_a_valley(floats, point, seen)
-    )
-
-
-def _is_at_infinity(floats: FloatSystem, point: Vector, most: float) -> bool:
-    """Far along a common asymptote the error is small, since the lower terms no longer count.
-
-    The terms that do count then keep their ratios as a large coordinate grows on.
-    """
-    if not (large := np.abs(point) > _LARGE).any() or floats.is_sparse:
-        return False
-    powers = (floats.factors[:, :, None] == np.arange(len(point))).sum(axis=1)
-    with np.errstate(all="ignore"):
-        terms = np.abs(np.append(point, 1.0)[floats.factors]).prod(axis=1)[:, None] * floats.sizes
-
-    def freedom(kept: Any) -> int:
-        """In how many ways the large coordinates can be scaled with those terms' ratios fixed."""
-        ratios = np.vstack([powers[own] - powers[own][:1] for own in kept.T])
-        gram = ratios.T @ ratios
-        others = np.linalg.matrix_rank(gram * ~large)
-        return int(large.sum() - np.linalg.matrix_rank(gram) + others)
-
-    return freedom(terms > _COUNTING * most * terms.sum(axis=0)) > freedom(terms > 0)
-
-
-def _shares_a_valley(floats: FloatSystem, point: Vector, others: list[Vector]) -> bool:
-    """Whether the error has no ridge on the way to one of the nearest others."""
-    if not others:
-        return False
-    gaps = np.abs(np.array(others) - point) / np.maximum(np.abs(point), _SMALL)
-    for k in np.argsort(gaps.max(axis=1))[:_NEIGHBOURS]:
-        sizes = np.maximum(np.abs([point, others[k]]), 1.0)
-        if (sizes.max(axis=0) > _LARGE * sizes.min(axis=0)).any():
-            continue  # the ridge would be too narrow to see
-        way = point + np.linspace(0, 1, 8)[:, None] * (others[k] - point)
-        with np.errstate(all="ignore"):
-            sizes = floats.magnitudes(np.abs(way).max(axis=0, keepdims=True)) + 1e-300
-            heights = np.linalg.norm(floats.values(way) / sizes, axis=1)
-        if gaps[k].max() < 1e-9 or heights.max() <= 1.1 * heights[[0, -1]].max() + _NOISE:
-            return True
-    return False
