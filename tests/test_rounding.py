@@ -8,7 +8,7 @@ import pytest
 import sympy
 from support import assert_roots
 
-from polyroots import ArrayPolynomial, find_real_roots, sweep
+from polyroots import ArrayPolynomial, find_complex_roots, find_real_roots, sweep
 
 s, i, r, t = sympy.symbols("s i r t")
 
@@ -217,3 +217,37 @@ def test_a_common_asymptote_is_no_near_miss(seed):
     lines.append((s + t - 1.50001) * (s - 2 * t + 11) + 1e-6 * s * t)
     roots = find_real_roots([sympy.expand(own) for own in lines], tolerance=1e-4, seed=seed)
     assert_roots(roots, [[0, 1.5]], 1e-3)
+
+
+def test_a_steady_state_with_tiny_concentrations():
+    free, substrate, bound, product = species = sympy.symbols("E S C P")
+    binding, turning, back = free * substrate - 500 * bound, bound * (1 / 137), 500 * product
+    rates = [turning - binding, back - binding, binding - turning, turning - back]
+    totals = [free + bound - 0.1, substrate + bound + product - 3e-4]
+    (root,) = find_real_roots([*rates, *totals, *(own >= 0 for own in species)], species)
+    assert root.x == pytest.approx([0.1, 3e-4, 6e-8, 6e-8 / 137 / 500], rel=1e-3, abs=0)
+
+
+def epidemic(beta, gamma, mu, size):
+    infections = beta * s * i / size
+    rates = [mu * size - infections - mu * s, infections - (gamma + mu) * i, gamma * i - mu * r]
+    return [*rates, s + i + r - size]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_epidemic_at_its_threshold_in_a_large_population(seed):
+    gamma, mu = 1 / 7, 1 / (70 * 365)
+    roots = find_real_roots(epidemic(gamma + mu, gamma, mu, 1.4e9), [s, i, r], seed=seed)
+    assert roots and np.allclose(roots.to_numpy(), [1.4e9, 0, 0], atol=1e3)
+
+
+def test_complex_roots_keep_the_state_without_disease():
+    model = epidemic(0.7342524851835732, 0.7367496712760198, 0.48802672688582066, 1e6)
+    endemic, free = sorted(find_complex_roots(model, [s, i, r]), key=lambda root: root.x[1])
+    assert free.x == pytest.approx([1e6, 0, 0]) and endemic.x[1] < 0
+
+
+def test_a_sample_does_not_hide_a_far_better_minimum():
+    ranges = {(1000, 1000): 5.001, (1010, 1000): 8.062, (1000, 1010): 6.708}
+    circles = [f"(x - {a})^2 + (y - {b})^2 = {size}^2" for (a, b), size in ranges.items()]
+    assert_roots(find_real_roots(circles, tolerance=1e-4), [[1003, 1004]], 1e-5)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -17,11 +18,13 @@ from polyroots.precision import working_precision
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.verify import singular
 from polyroots.verify.batch import certify
+from polyroots.verify.gauss_newton import refitted, rough_errors
 from polyroots.verify.krawczyk import Square, enclose_root
 from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, RootList
 
 _FULL_ACCURACY = 8 * EPSILON
 _DOUBLINGS = 3
+_SAME = 1e-6
 
 
 class Ends:
@@ -84,6 +87,7 @@ class Ends:
             residual = backward_error(verifier.balls, point)
             is_missed = not is_square and any(value != 0 for value in verifier.balls.values(point))
             if is_missed and not 0 < self._findings.tolerance >= residual:
+                self._take_refitted(point)
                 return True
             own = count if is_square or count == 1 else None
             root = from_balls(point[: self._form.count], residual, is_square and count == 1, own)
@@ -95,6 +99,18 @@ class Ends:
         if residual > LARGEST_BACKWARD_ERROR or (is_vague and doubling < _DOUBLINGS - 1):
             return False
         return self.roots.add(root)
+
+    def _take_refitted(self, point: Sequence[acb | arb]) -> None:
+        """Random combinations leave a root of a nearby system less exact than it can be."""
+        verifier, most = self._findings.verifier, self._findings.tolerance
+        scaled = np.array([*map(complex, point)]) / self._units
+        if not most or rough_errors(verifier.floats, scaled[None])[0] > math.sqrt(most):
+            return
+        own = [*map(acb, (refitted(verifier.floats, scaled, most) * self._units).tolist())]
+        root = from_balls(own[: self._form.count], backward_error(verifier.balls, own), False, None)
+        if root.residual <= most and not self.roots.near(root.point, _SAME):
+            self.roots.add(replace(root, isolated=None))
+            self.by_rounding = True
 
     def _multiple_root(self, tracked: BallSystem, start: list[acb], bits: int) -> list[acb] | None:
         """Its balls are only an estimate."""

@@ -67,12 +67,12 @@ class NearMissStage:
     def advance(self, work: float) -> None:
         findings, ends = self._findings, self._ends(work)
         curves = self._curves(work, ends)
-        self._take_samples(curves.samples)
         starts = np.vstack([ends, curves.points])
         # A complex pair may stand for two minima, one on either side of its real part.
         starts = np.vstack([starts.real, (starts.real + starts.imag)[starts.imag.any(axis=1)]])
         if self._listed:
             self._take(self._minima(starts, self._listed))
+            self._take_samples(curves.samples)
             self._take_unmoved(self._flat(curves.points.real))
         if findings.options.tolerance and self._presolved.inequalities:
             self._take_unmoved(self._on_boundaries())
@@ -121,16 +121,21 @@ class NearMissStage:
         return np.asarray(points[singular])
 
     def _take_samples(self, points: Matrix) -> None:
-        """As they are: along a curve the least error may be where a condition fails."""
-        findings, reach = self._findings, math.sqrt(self._listed)
+        """As they are: along a curve the least error may be where a condition fails.
 
-        def is_new(miss: Verified) -> bool:
-            return not findings.roots.near(miss.point, reach) and self._is_wanted(miss)
+        A minimum stands for its whole valley. An exact root does not, since it seems isolated.
+        """
+        findings, reach, points = self._findings, math.sqrt(self._listed), self._flat(points)
+        minima = [miss for e in findings.evidence if isinstance(e, NearMisses) for miss in e.roots]
+        exact = RootList(findings.units)
+        for root in (root for root in findings.roots if root not in minima):
+            exact.add(root)
 
-        if found := [
-            *within_error(findings.verifier, self._flat(points), (), self._listed, is_new)
-        ]:
-            self._take(found)
+        def is_apart(miss: Verified) -> bool:
+            return not exact.near(miss.point, reach) and self._is_wanted(miss)
+
+        if any(within_error(findings.verifier, points, (), self._listed, is_apart)):
+            self._take(within_error(findings.verifier, points, minima, self._listed, is_apart))
             findings.control.tell(
                 "notice",
                 "to that accuracy the roots seem to form a curve or surface, of which some points"

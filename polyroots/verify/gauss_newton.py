@@ -11,6 +11,7 @@ from polyroots.control import Control
 _STEPS = 60
 _PATIENCE = 8  # steps without halving the residual, after which a candidate is left
 _HALVINGS = 4
+_REFITS, _FLAT = 6, 1e-7  # steps, and a singular value along which none is taken
 _SETTLED = 1e-15
 _NORMAL_FROM = 64  # variables from which a tall system's singular values cost too much
 WORTH_VERIFYING = 1e-7
@@ -50,6 +51,33 @@ def rough_errors(system: FloatSystem, points: Matrix) -> Vector:
         weights = system.magnitudes(np.maximum(np.abs(points), _SMALLEST_SIZE))
         errors = np.abs(system.values(points) / weights).max(axis=1, initial=0.0)
     return np.nan_to_num(errors, nan=np.inf)
+
+
+def refitted(system: FloatSystem, point: Vector, most: float) -> Vector:
+    """A scaled point, real or complex, with a backward error that is at most `most` if it can be.
+
+    Rough errors overlook small coordinates. Here those are fitted each to its own size, and more
+    and more of them are held at zero, since one that should be makes its own terms look wrong.
+    """
+    sizes = np.abs(point)
+    best, least = point, np.inf
+    for limit in (0.0, *np.unique(sizes[(sizes > 0) & (sizes < _SMALLEST_SIZE)]).tolist()):
+        own = np.where(sizes <= limit, 0.0, point)
+        for _ in range(_REFITS):
+            with np.errstate(all="ignore"):
+                weights = 1 / (system.magnitudes(own[None])[0] + 1e-300)
+                values = system.values(own[None])[0] * weights
+                jacobian = system.jacobians(own[None])[0] * np.abs(own) * weights[:, None]
+            if not (np.isfinite(jacobian).all() and np.isfinite(values).all()):
+                break
+            if (error := np.abs(values).max()) < least:
+                best, least = own, error
+            own = own - np.abs(own) * np.linalg.lstsq(jacobian, values, rcond=_FLAT)[0]
+            if np.abs(own - point).max() > _SMALLEST_SIZE * max(1.0, sizes.max()):
+                break
+        if least <= most:
+            break
+    return best
 
 
 def _is_sparse_and_tall(system: FloatSystem) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
-from polyroots.verify.gauss_newton import least_squares, rough_errors
+from polyroots.verify.gauss_newton import least_squares, refitted, rough_errors
 from polyroots.verify.valleys import NOISE, SMALL, is_new
 from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import Verifier
@@ -109,17 +109,16 @@ def with_zeros(floats: FloatSystem, points: Matrix, most: float) -> tuple[Matrix
 
 
 def _at(verifier: Verifier, point: Vector, most: float) -> Verified:
-    """A coordinate that should be zero, and is only small, makes its own terms look wrong."""
+    """The point with its exact error; refitted, if only rough errors find it good enough."""
 
-    def with_zeros_below(limit: float) -> Verified:
-        centre = tuple((np.where(np.abs(point) < limit, 0.0, point) * verifier.units).tolist())
-        return Verified(centre, (0.0,) * len(point), False, verifier.backward_error(centre))
+    def measured(own: Vector) -> Verified:
+        centre = tuple((own * verifier.units).tolist())
+        return Verified(centre, (0.0,) * len(own), False, verifier.backward_error(centre))
 
-    best = min(map(with_zeros_below, (_ZERO, 0.0)), key=lambda own: max(own.residual, NOISE))
-    sizes = np.unique(np.abs(point))
-    for size in sizes[(sizes >= _ZERO) & (sizes < SMALL)].tolist():
-        if best.residual > most:
-            best = min(best, with_zeros_below(2 * size), key=lambda own: own.residual)
+    choices = (np.where(np.abs(point) < _ZERO, 0.0, point), point)
+    best = min(map(measured, choices), key=lambda own: max(own.residual, NOISE))
+    if best.residual > most and np.abs(point).min() < SMALL and len(point) <= _MOST_POLISHED:
+        return measured(refitted(verifier.floats, point, most))
     return best
 
 
