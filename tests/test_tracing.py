@@ -5,10 +5,12 @@ import itertools
 import logging
 import math
 import operator
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.special
 import sympy
 from support import assert_roots
 
@@ -127,7 +129,7 @@ CALLS = itertools.count()
         (lambda w: w - 2 if isinstance(w[0], float) else w - 3, "other values"),
         (lambda w: w - next(CALLS), "other values"),
         (lambda w: np.nan_to_num(np.sqrt(w)) + w + 1, "other values"),
-        (lambda w: np.fmax(np.sqrt(w), 1) + w, "other values"),
+        (lambda w: np.fmax(np.sqrt(w), 1) + w, "compares"),
         (lambda w: IMAGINARY_PART(np.array([1e-9j * w[0] ** 2])) + w - 2, "other values"),
         (lambda w: IMAGINARY_PART(1 / (w - 5e14 + 1e6j)) + 1e-7, "imaginary parts"),
         (lambda w: np.array([w[0] * sympy.I]).real - 1, "imaginary parts"),
@@ -160,7 +162,7 @@ def test_power_flow_with_a_conjugate():
 
 
 def test_constants_of_sympy_stay_exact():
-    (root,) = find_real_roots(lambda w: [w[0] ** 2 - w[0] * 2 * sympy.sqrt(2) + 2], 1)
+    (root,) = find_real_roots(lambda w: [w[0] ** 2 - 2 * sympy.sqrt(2) * w[0] + 2], 1)
     assert root.multiplicity == 2
 
 
@@ -289,3 +291,28 @@ def test_a_parameter_reaches_a_function_behind_a_wrapper():
         find_real_roots(lambda w, k: w - 2 * k, 1, parameters={"k": "3"})
     with pytest.raises(InputError, match="both among the variables and a parameter"):
         sweep(lambda w, y: w - y, {"y": [1]}, variables="y")
+
+
+def test_a_polynomial_class_with_rounded_coefficients_is_refused():
+    with pytest.raises(InputError, match=r"Legendre\.basis"):
+        find_real_roots(scipy.special.legendre(40))
+    square = np.polynomial.Polynomial([-4, 0, 1])
+    assert_roots(find_real_roots([square, "t >= k"], "t", parameters={"k": 0}), [[2]])
+
+
+def test_a_parameter_of_numpys_has_one_value():
+    both = [lambda w, k: w - k, "x <= k"]
+    assert_roots(find_real_roots(both, "x", parameters={"k": np.float32(0.1)}), [[0.1]])
+    roots = find_real_roots(lambda w, k: w - k**4, 1, parameters={"k": np.int64(10**5)})
+    assert_roots(roots, [[1e20]])
+
+
+def test_constants_that_cancel_in_another_order_are_no_difference():
+    random = np.random.default_rng(0)
+    for _ in range(10):
+        flows = np.append(own := random.normal(size=20), -own.sum())
+        roots = find_real_roots(lambda w, known=flows: np.append(known, w).sum(), 1)
+        assert np.abs(roots.to_numpy()).max() < 1e-13
+    assert_roots(find_real_roots(lambda w: w[0] ** Fraction(3, 2) - 8, 1), [[4]])
+    with pytest.raises(InputError, match="no variable"):
+        find_real_roots(lambda w: [1.0], [])

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numbers
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ _PARTS = {"real", "imag"}
 _TAKING_PARTS = _PARTS | {"norm", "correlate", "H", "iscomplex", "isreal", "real_if_close"}
 _SIZES = (1, 0.3, 3, 0.1, 10, 30, 1e-2, 3e2, 1e-4, 1e4, 1e-7, 1e7, 1e-11, 1e11, 1e-16, 1e16)
 _SAFETY = 100  # times the bound on the rounding error
+_CANCELLED = 1e-13  # constants are summed before the tape sees them, and in another order
 _NO_OVERFLOW = 1e130  # of that bound
 
 
@@ -31,22 +32,26 @@ def require_agreement(
     function: Callable[[Any], Any], count: int, tape: Tape, complex_unknowns: bool
 ) -> None:
     """The `tape` is the function's, on so many unknowns."""
-    points = _probes(count, complex_unknowns)
+    points, is_real = _probes(count, complex_unknowns), _is_real(tape, complex_unknowns)
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        outputs = tape.replay(partial(estimated, points))
-        values, errors, undefined = (
-            np.column_stack([np.broadcast_to(own, len(points)) for own in part])
-            for part in zip(*outputs)
-        )
-        known, compared = ~undefined & (errors < _NO_OVERFLOW), np.zeros(len(outputs), bool)
+        values, errors, undefined = _estimates(tape, points, 0.0)
+        known, compared = ~undefined & (errors < _NO_OVERFLOW), np.zeros(len(tape.outputs), bool)
+        wider = cache(lambda: _estimates(tape, points, _CANCELLED)[1])
+
+        def differs(k: int, given: Vector) -> bool:
+            if len(given) != len(tape.outputs):
+                return True
+            # Python's own powers give a complex number where NumPy's give NaN.
+            is_defined = np.isfinite(given).all() and not (is_real and given.imag.any())
+            gaps = np.abs(given - values[k]) / _SAFETY
+            if (apart := known[k] & ~(gaps <= errors[k])).any():
+                apart &= ~((gaps <= wider()[k]) & (wider()[k] < _NO_OVERFLOW))
+            return bool(apart.any() or (undefined[k].any() and is_defined))
+
         for k, point in enumerate(tape.control.watch(points, 8)):
             if (given := _on_numbers(function, point)) is None:
                 continue
-            if (
-                len(given) != len(outputs)
-                or (undefined[k].any() and np.isfinite(given).all())
-                or (known[k] & ~(np.abs(given - values[k]) <= _SAFETY * errors[k])).any()
-            ):
+            if differs(k, given):
                 place = ", ".join(f"{x:.3g}" for x in point[:4]) + ", …" * (count > 4)
                 raise InputError(
                     f"the function gives other values on numbers than on symbols, as at ({place});"
@@ -72,7 +77,7 @@ def refuse_parts(
     function: Callable[[Any], Any], count: int, tape: Tape, complex_unknowns: bool
 ) -> None:
     """Real and imaginary parts. Their names show them even where doubles cannot."""
-    if not complex_unknowns and not any(is_complex(step.given) for step in tape.steps):
+    if _is_real(tape, complex_unknowns):
         return
     names = Names()
     Tape(tape.control).record(partial(names.call, function), count)
@@ -87,6 +92,16 @@ def refuse_parts(
             " the complex value itself, and both its parts will be zero"
         )
         raise InputError(f"the function uses `{min(found)}`; {advice}")
+
+
+def _is_real(tape: Tape, complex_unknowns: bool) -> bool:
+    return not complex_unknowns and not any(is_complex(step.given) for step in tape.steps)
+
+
+def _estimates(tape: Tape, points: Matrix, slack: float) -> list[Any]:
+    """Each part of an `Estimate`, by point and output."""
+    parts = zip(*tape.replay(partial(estimated, points, slack)))
+    return [np.column_stack([np.broadcast_to(own, len(points)) for own in part]) for part in parts]
 
 
 def _probes(count: int, complex_unknowns: bool) -> Matrix:

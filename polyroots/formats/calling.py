@@ -22,6 +22,9 @@ class Calling:
     swept: Sequence[str] = ()
     complex_unknowns: bool = False
 
+    def unknowns(self, variables: Sequence[str]) -> list[str]:
+        return [name for name in variables if name not in self.fixed and name not in self.swept]
+
     def taken_by(self, function: Callable[..., Any]) -> list[str]:
         """One with *args or **kwargs gets them all, since it may hide any."""
         names = [*self.fixed, *self.swept]
@@ -33,11 +36,11 @@ class Calling:
         self, function: Callable[..., Any], variables: Sequence[str]
     ) -> tuple[Callable[[Any], Any], list[str]]:
         """It as a function of one vector, and the names of that vector's entries."""
-        unknowns = [name for name in variables if name not in self.fixed and name not in self.swept]
+        unknowns = self.unknowns(variables)
         if twice := [name for name in (*self.fixed, *self.swept) if variables.count(name) > 1]:
             raise InputError(f"'{twice[0]}' is both among the variables and a parameter")
         taken = self.taken_by(function)
-        fixed = {name: value for name, value in self.fixed.items() if name in taken}
+        fixed = {name: _plain(value) for name, value in self.fixed.items() if name in taken}
         if texts := [name for name, value in fixed.items() if isinstance(value, str)]:
             raise InputError(f"for a function, the parameter {texts[0]} must be a number, not text")
         swept, count = [name for name in self.swept if name in taken], len(unknowns)
@@ -56,6 +59,13 @@ def further_arguments(functions: Iterable[Callable[..., Any]]) -> list[str]:
     """Those after the first that can be given by name."""
     further = (own for function in functions for own in _arguments(function)[1:])
     return [*dict.fromkeys(own.name for own in further if own.kind in _BY_NAME)]
+
+
+def _plain(value: Any) -> Any:
+    """As the other equations read it: a float32 as its shortest decimal, and an int64 unbounded."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    convert = {"f": float, "i": int, "u": int, "c": complex}.get(str(kind))
+    return convert(str(value)) if convert and not value.shape else value
 
 
 def _arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:

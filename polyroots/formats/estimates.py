@@ -22,12 +22,12 @@ class Estimate(NamedTuple):
     undefined: Any = False
 
 
-def estimated(points: Matrix, step: Step, *operands: Estimate) -> Estimate:
-    """NumPy's warnings must be off."""
+def estimated(points: Matrix, slack: float, step: Step, *operands: Estimate) -> Estimate:
+    """A float that was computed may be off by `slack`. NumPy's warnings must be off."""
     if step.operation == "unknown":
         return Estimate(points[:, step.given].astype(complex), 0.0)
     if not operands:
-        return _constant(math.pi if step.operation == "pi" else step.given)
+        return _constant(math.pi if step.operation == "pi" else step.given, slack)
     own = (_of_one if len(operands) == 1 else _of_two)(step.operation, *operands)
     error = own.error + 4 * EPSILON * np.abs(own.value) + _UNDERFLOW
     return Estimate(
@@ -35,12 +35,13 @@ def estimated(points: Matrix, step: Step, *operands: Estimate) -> Estimate:
     )
 
 
-def _constant(given: Any) -> Estimate:
+def _constant(given: Any, slack: float) -> Estimate:
     try:
         value = np.complex128(complex(given))
     except (OverflowError, TypeError, ValueError):
         return Estimate(np.complex128(0), math.inf)
-    return Estimate(value, EPSILON * abs(value))
+    is_typed = value != 0 and complex(f"{value:.12g}") == value
+    return Estimate(value, EPSILON * abs(value) + (0.0 if is_typed else slack))
 
 
 def _of_one(operation: str, own: Estimate) -> Estimate:

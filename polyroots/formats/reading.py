@@ -174,7 +174,8 @@ def _read_object(
     if isinstance(item, int | float):
         values = [number_value(item, "a number", builder)]
     elif is_numpy_polynomial(item):
-        name = variables[0] if variables and len(variables) == 1 else None
+        unknowns = calling.unknowns(variables or ())
+        name = unknowns[0] if len(unknowns) == 1 else None
         values = [numpy_polynomial(item, name, builder)]
     elif callable(item):
         if variables is None:

@@ -15,7 +15,7 @@ from polyroots.errors import InputError, PolyrootsError
 
 _Result = TypeVar("_Result")
 
-_OF_TWO = {"minimum": "min", "fmin": "min", "maximum": "max", "fmax": "max", "hypot": "hypot"}
+_OF_TWO = {"minimum": "min", "maximum": "max", "hypot": "hypot"}
 _OF_ONE = {"sqrt", "cbrt", "sin", "cos", "tan", "exp", "log", "fabs", "radians", "deg2rad"}
 _CHECK_EVERY = 2048  # steps
 _MIXED_ARRAY = "; in an array that you build of unknowns, write a constant c as c + 0*x[0]"
@@ -73,7 +73,9 @@ class Tape:
         except Exception as error:
             if self._failure is None:
                 cause = f"{type(error).__name__}: {error}"
-                advice = _MIXED_ARRAY if "has no callable" in cause else ""
+                advice = (
+                    _MIXED_ARRAY if "has no callable" in cause and "Traced" not in cause else ""
+                )
                 raise InputError(f"the function fails on symbols ({cause}){advice}") from error
         if self._failure is not None:
             raise self._failure
@@ -158,6 +160,12 @@ class Traced:
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return _dispatched(ufunc, method, inputs, options)
+
+    def _sympy_(self) -> NoReturn:
+        """SymPy's numbers then leave a product to this class, and do not ask for a float."""
+        from sympy import SympifyError
+
+        raise SympifyError("an unknown of a traced function")
 
     def __float__(self) -> NoReturn:
         cause = (

@@ -28,6 +28,8 @@ _ORTHOGONAL = {
 def trace(
     function: Callable[[Any], Any], names: Sequence[str], builder: Builder, complex_unknowns: bool
 ) -> list[Value]:
+    if not names:
+        raise InputError("there is no variable to solve for")
     tape = Tape(builder.control)
     tape.record(function, len(names))
     refuse_parts(function, len(names), tape, complex_unknowns)
@@ -95,6 +97,11 @@ def _exact_value(step: Step, values: list[Value], names: Sequence[str], builder:
 
 def numpy_polynomial(given: Any, name: str | None, builder: Builder) -> Value:
     """Exactly: a change of basis or of domain in doubles would round it."""
+    if isinstance(given, np.poly1d) and type(given).__call__ is not np.poly1d.__call__:
+        raise InputError(
+            f"{type(given).__name__} does not compute its values from its coefficients, which are"
+            " rounded; use numpy.polynomial, as in Legendre.basis(n)"
+        )
     name = name or (given.variable if isinstance(given, np.poly1d) else given.symbol)
     tape = Tape(builder.control)
     tape.record(partial(_terms, given), 1)
