@@ -251,3 +251,11 @@ def test_a_sample_does_not_hide_a_far_better_minimum():
     ranges = {(1000, 1000): 5.001, (1010, 1000): 8.062, (1000, 1010): 6.708}
     circles = [f"(x - {a})^2 + (y - {b})^2 = {size}^2" for (a, b), size in ranges.items()]
     assert_roots(find_real_roots(circles, tolerance=1e-4), [[1003, 1004]], 1e-5)
+
+
+def test_an_equation_that_is_only_rounding_gets_a_notice(caplog):
+    with caplog.at_level(logging.WARNING):
+        find_real_roots([t - 1, (0.1 + 0.2) * t - 0.3])
+        assert not caplog.text
+        assert not find_real_roots([t - 1, np.cos(np.pi / 2) * t])
+    assert "what rounding left of zero" in caplog.text

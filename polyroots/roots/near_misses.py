@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 
 import numpy as np
 
@@ -34,6 +35,22 @@ _PATH_WORK = 20.0
 _TYPED_WORK, _COMPUTED_WORK = 0.1, 2.0
 _CURVE_WORK = 0.3  # beyond the work so far, where no tolerance was asked for
 _SAME = 1e-6
+_RESIDUE = Fraction(1, 10**14)
+
+
+def tell_of_residue(findings: Findings) -> None:
+    """Such an equation has no small backward error anywhere, and may as well be meant."""
+    presolved = findings.presolved
+    if presolved.system.rounding is not Rounding.COMPUTED or presolved.surplus <= 0:
+        return
+    rows = (p.sketch().terms.values() for p in presolved.equations)
+    sizes = [Fraction(max(max(row), -min(row))) for row in rows if row]
+    if min(sizes) < _RESIDUE * min(Fraction(1), max(sizes)):
+        findings.control.tell(
+            "notice",
+            f"an equation has no coefficient above {float(min(sizes)):.1g}; if that is what"
+            " rounding left of zero, as of cos(pi/2), leave it out, since it excludes true roots",
+        )
 
 
 class NearMissStage:
@@ -104,7 +121,8 @@ class NearMissStage:
 
     def _curves(self, work: float, ends: Matrix) -> NearCurves:
         findings, is_asked_for = self._findings, bool(self._findings.options.tolerance)
-        allowed = work if is_asked_for else min(work, _CURVE_WORK + findings.control.work)
+        matters = is_asked_for or not findings.roots
+        allowed = work if matters else min(work, _CURVE_WORK + findings.control.work)
         curves = NearCurves(findings, self._listed, allowed)
         if not (is_asked_for or (findings.tolerance and not findings.verdict.infinite)):
             return curves
@@ -113,7 +131,7 @@ class NearMissStage:
         # Roots that use up a bound leave no room for a curve, here and wherever they stay regular.
         elif not self._homotopy.meets_bound or len(self._flat(ends)):
             curves.seek(self._solve if findings.options.method == "auto" else None)
-            self._is_whole &= curves.is_whole or not is_asked_for
+            self._is_whole &= curves.is_whole or not matters
         return curves
 
     def _flat(self, points: Matrix) -> Matrix:

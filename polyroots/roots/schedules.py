@@ -52,8 +52,9 @@ def run_stages(plan: Plan, findings: Findings, is_block: bool = False) -> None:
         plan.add_detail(CurveTests(findings))
     is_inexact = options.tolerance or findings.presolved.system.rounding
     if not is_block and (findings.presolved.surplus > 0 or is_inexact):
-        from polyroots.roots.near_misses import NearMissStage
+        from polyroots.roots.near_misses import NearMissStage, tell_of_residue
 
+        tell_of_residue(findings)
         plan.add_detail(NearMissStage(findings, homotopy, partial(_solve_block, findings)))
 
 
