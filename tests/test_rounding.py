@@ -259,3 +259,19 @@ def test_an_equation_that_is_only_rounding_gets_a_notice(caplog):
         assert not caplog.text
         assert not find_real_roots([t - 1, np.cos(np.pi / 2) * t])
     assert "what rounding left of zero" in caplog.text
+
+
+def test_an_arm_with_two_joints_on_one_axis_keeps_its_poses():
+    """The tool's angle is 0, so its sine is nothing but rounding."""
+
+    def pose(angles):
+        total = np.eye(3)
+        for angle, length in zip(angles, (0, 0.3, 0.25)):
+            cos, sin = np.cos(angle), np.sin(angle)
+            total = total @ np.array(
+                [[cos, -sin, length * cos], [sin, cos, length * sin], [0, 0, 1]]
+            )
+        return total[:2].ravel()
+
+    roots = find_real_roots(lambda angles: pose(angles) - pose([0.3, 0.5, -0.8]), 3)
+    assert roots and all(np.allclose(pose(root.x), pose([0.3, 0.5, -0.8])) for root in roots)

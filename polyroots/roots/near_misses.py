@@ -94,8 +94,10 @@ class NearMissStage:
         if findings.options.tolerance and self._presolved.inequalities:
             self._take_unmoved(self._on_boundaries())
         if self._wants_hint and not findings.roots and findings.near_miss is None:
-            hints = self._minima(starts, _WORTH_TELLING, _HINT_TRIES)
-            findings.near_miss = min(hints, key=lambda miss: miss.residual, default=None)
+            hints = [*self._minima(starts, _WORTH_TELLING, _HINT_TRIES)]
+            self._take(miss for miss in hints if miss.residual <= self._listed)
+            if not findings.roots:
+                findings.near_miss = min(hints, key=lambda miss: miss.residual, default=None)
         if findings.tolerance and not self._is_whole:
             cause = "there are too many paths; --prove tracks them all"
             if not self._may_track:

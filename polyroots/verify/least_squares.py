@@ -17,6 +17,7 @@ from polyroots.verify.verifier import Verifier
 
 _PROMISING, _CLOSE = 1e3, 30  # times the square root of the error that is sought; times that error
 _MOST_CANDIDATES, _MOST_POLISHED = 2000, 60  # the second in variables
+_STALLED = 1e-9  # an error at which Gauss-Newton may stop in a badly scaled system
 _SAME, _ZERO = 1e-6, 1e-12
 _REWEIGHINGS = 3
 _MOST_STEPS = 40  # along a curve of near misses the fit would creep on for long
@@ -46,7 +47,7 @@ def near_misses(
     seen = [root.point / units for root in known]
     tried: list[Vector] = []
     for k in np.argsort(np.maximum(errors, NOISE), kind="stable"):
-        if errors[k] > _CLOSE * most or len(tried) == tries:
+        if errors[k] > max(_CLOSE * most, _STALLED) or len(tried) == tries:
             return
         if _is_among(points[k], tried):
             continue
