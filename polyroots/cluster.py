@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import threading
 from collections.abc import Callable, Iterator
@@ -92,11 +93,16 @@ class RemotePool:
     def __init__(self, client: Any, task: Callable[[Any, Any], Any]) -> None:
         self._client = client
         self._task = client.submit(_identity, task, key=f"polyroots-job-{os.urandom(16).hex()}")
+        self._priorities = itertools.count(0, -1)  # results are awaited in the order given
         self.threads = max(sum(client.nthreads().values()), 1)
 
     def submit(self, item: Any) -> Any:
         return self._client.submit(
-            _run, self._task, _Opaque(item), key=f"polyroots-{os.urandom(16).hex()}"
+            _run,
+            self._task,
+            _Opaque(item),
+            key=f"polyroots-{os.urandom(16).hex()}",
+            priority=next(self._priorities),
         )
 
     def result(self, future: Any, timeout: float) -> Any:

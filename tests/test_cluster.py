@@ -81,9 +81,14 @@ def test_tasks_end_with_their_run(client, ending):
     def interrupt(work=0):
         raise ending
 
-    control = Control()
-    items = ["quick", "fail" if ending is PolyrootsError else "quick", *["endless"] * 20]
-    results = Workers(1, control, client).map_for_caller(task, items)
+    def items():
+        """Dask promises no order, and two endless tasks would keep the first ones waiting."""
+        yield from ("quick", "fail" if ending is PolyrootsError else "quick")
+        wait_until(lambda: tasks_run(client) >= before + 3)
+        yield from ["endless"] * 20
+
+    control, before = Control(), tasks_run(client)
+    results = Workers(1, control, client).map_for_caller(task, items())
     assert next(results) == "quick"
     wait_until(lambda: running(client) and unfinished(client) > 2)
     if ending in (OutOfTime, KeyboardInterrupt):
