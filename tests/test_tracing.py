@@ -125,6 +125,8 @@ CALLS = itertools.count()
     ("function", "cause"),
     [
         (guarded, "for a float"),
+        (lambda w: 1e-19 / 3 * (w - (1 if isinstance(w[0], float) else 2)), "other values"),
+        (lambda w: w.item() ** 0.5 * w.item() ** 0.5 + 2, "other values"),
         (guarded_from_all, "other values"),
         (lambda w: w - 2 if isinstance(w[0], float) else w - 3, "other values"),
         (lambda w: w - next(CALLS), "other values"),
@@ -305,6 +307,8 @@ def test_a_parameter_of_numpys_has_one_value():
     assert_roots(find_real_roots(both, "x", parameters={"k": np.float32(0.1)}), [[0.1]])
     roots = find_real_roots(lambda w, k: w - k**4, 1, parameters={"k": np.int64(10**5)})
     assert_roots(roots, [[1e20]])
+    with np.errstate(invalid="ignore"), pytest.raises(InputError, match="nan"):
+        find_real_roots(lambda w, k: w - k**0.5, 1, parameters={"k": np.float64(-8)})
 
 
 def test_constants_that_cancel_in_another_order_are_no_difference():

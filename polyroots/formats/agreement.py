@@ -25,6 +25,8 @@ _TAKING_PARTS = _PARTS | {"norm", "correlate", "H", "iscomplex", "isreal", "real
 _SIZES = (1, 0.3, 3, 0.1, 10, 30, 1e-2, 3e2, 1e-4, 1e4, 1e-7, 1e7, 1e-11, 1e11, 1e-16, 1e16)
 _SAFETY = 100  # times the bound on the rounding error
 _CANCELLED = 1e-13  # constants are summed before the tape sees them, and in another order
+_TINY = 1e-9
+_ABOUT_ONE = 3  # the first probes are of that size
 _NO_OVERFLOW = 1e130  # of that bound
 
 
@@ -36,16 +38,19 @@ def require_agreement(
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         values, errors, undefined = _estimates(tape, points, 0.0)
         known, compared = ~undefined & (errors < _NO_OVERFLOW), np.zeros(len(tape.outputs), bool)
+        is_sizeable = (np.abs(values[:_ABOUT_ONE]) > _TINY).any(axis=0)
         wider = cache(lambda: _estimates(tape, points, _CANCELLED)[1])
 
         def differs(k: int, given: Vector) -> bool:
             if len(given) != len(tape.outputs):
                 return True
             # Python's own powers give a complex number where NumPy's give NaN.
-            is_defined = np.isfinite(given).all() and not (is_real and given.imag.any())
+            noise = _TINY * np.abs(given) if k < _ABOUT_ONE else 0.0
+            is_complex_here = is_real and (np.abs(given.imag) > noise).any()
+            is_defined = np.isfinite(given).all() and not is_complex_here
             gaps = np.abs(given - values[k]) / _SAFETY
             if (apart := known[k] & ~(gaps <= errors[k])).any():
-                apart &= ~((gaps <= wider()[k]) & (wider()[k] < _NO_OVERFLOW))
+                apart &= ~(is_sizeable & (gaps <= wider()[k]) & (wider()[k] < _NO_OVERFLOW))
             return bool(apart.any() or (undefined[k].any() and is_defined))
 
         for k, point in enumerate(tape.control.watch(points, 8)):
@@ -56,7 +61,7 @@ def require_agreement(
                 raise InputError(
                     f"the function gives other values on numbers than on symbols, as at ({place});"
                     " it may not depend on its argument's type or on earlier calls, replace NaN,"
-                    " or take real or imaginary parts"
+                    " take real or imaginary parts, or return a value that is nothing but rounding"
                 )
             compared |= known[k]
     if not compared.all():

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from polyroots.errors import InputError
 from polyroots.formats.values import is_numpy_polynomial
 
@@ -63,9 +65,10 @@ def further_arguments(functions: Iterable[Callable[..., Any]]) -> list[str]:
 
 def _plain(value: Any) -> Any:
     """As the other equations read it: a float32 as its shortest decimal, and an int64 unbounded."""
-    kind = getattr(getattr(value, "dtype", None), "kind", None)
-    convert = {"f": float, "i": int, "u": int, "c": complex}.get(str(kind))
-    return convert(str(value)) if convert and not value.shape else value
+    own = value[()] if type(value) is np.ndarray else value
+    if isinstance(own, np.inexact):
+        return (np.float64 if isinstance(own, np.floating) else np.complex128)(str(own))
+    return int(own) if isinstance(own, np.integer) else own
 
 
 def _arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
