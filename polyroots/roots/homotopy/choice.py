@@ -54,9 +54,12 @@ def squared(
     variables: int,
     random: np.random.Generator,
     control: Control,
-    exponents: Sequence[int] | None = None,
+    exponents: Sequence[int],
 ) -> list[Polynomial]:
-    """Add random multiples of the surplus equations, which are those of lowest degree."""
+    """Add random multiples of the surplus equations, which are those of lowest degree.
+
+    All are first brought to one size in the scaled variables, so that none drowns another.
+    """
     if len(equations) == variables:
         return list(equations)
     ranked = sorted(equations, key=lambda p: -p.degree)

@@ -64,7 +64,10 @@ class HomotopyStage(Resumable):
     @cached_property
     def square(self) -> list[Polynomial]:
         presolved = self._presolved
-        return squared(presolved.given_equations, presolved.variables, self._random, self._control)
+        exponents = [*presolved.exponents, *[0] * len(presolved.system.constants)]
+        return squared(
+            presolved.given_equations, presolved.variables, self._random, self._control, exponents
+        )
 
     @cached_property
     def target(self) -> CompiledSystem:
