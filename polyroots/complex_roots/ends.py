@@ -20,11 +20,12 @@ from polyroots.verify import singular
 from polyroots.verify.batch import certify
 from polyroots.verify.gauss_newton import refitted, rough_errors
 from polyroots.verify.krawczyk import Square, enclose_root
+from polyroots.verify.valleys import is_at_infinity
 from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, RootList
 
 _FULL_ACCURACY = 8 * EPSILON
 _DOUBLINGS = 3
-_SAME = 1e-6
+_SAME = 1e-5
 
 
 class Ends:
@@ -84,15 +85,11 @@ class Ends:
                 point = self._multiple_root(tracked, start, bits)
             if point is None:
                 return False
-            residual = backward_error(verifier.balls, point)
-            is_missed = not is_square and any(value != 0 for value in verifier.balls.values(point))
-            if is_missed and not 0 < self._findings.tolerance >= residual:
-                self._take_refitted(point)
+            if not is_square and any(value != 0 for value in verifier.balls.values(point)):
                 return True
+            residual = backward_error(verifier.balls, point)
             own = count if is_square or count == 1 else None
             root = from_balls(point[: self._form.count], residual, is_square and count == 1, own)
-        if is_missed:
-            root, self.by_rounding = replace(root, multiplicity=None, isolated=None), True
         is_vague = any(
             0 < abs(Fraction(x)) < r * 2**verifier.bits for x, r in zip(root.centre, root.radii)
         )
@@ -100,17 +97,21 @@ class Ends:
             return False
         return self.roots.add(root)
 
-    def _take_refitted(self, point: Sequence[acb | arb]) -> None:
-        """Random combinations leave a root of a nearby system less exact than it can be."""
+    def take_near_misses(self, ends: Matrix) -> None:
+        """Those that solve all the equations to the tolerance, once they are fitted to them."""
         verifier, most = self._findings.verifier, self._findings.tolerance
-        scaled = np.array([*map(complex, point)]) / self._units
-        if not most or rough_errors(verifier.floats, scaled[None])[0] > math.sqrt(most):
-            return
-        own = [*map(acb, (refitted(verifier.floats, scaled, most) * self._units).tolist())]
-        root = from_balls(own[: self._form.count], backward_error(verifier.balls, own), False, None)
-        if root.residual <= most and not self.roots.near(root.point, _SAME):
-            self.roots.add(replace(root, isolated=None))
-            self.by_rounding = True
+        floats = verifier.floats
+        for end in filter(self._is_wanted, ends[rough_errors(floats, ends) <= math.sqrt(most)]):
+            self._control.spend(30 * floats.work)
+            point = refitted(floats, end, most)
+            with working_precision(2 * verifier.bits):
+                own = [*map(acb, (point * self._units).tolist())]
+                residual = backward_error(verifier.balls, own)
+                root = from_balls(own[: self._form.count], residual, False, None)
+            is_new = not self.roots.near(root.point, _SAME)
+            if residual <= most and is_new and not is_at_infinity(floats, point, most):
+                self.roots.add(replace(root, isolated=None))
+                self.by_rounding = True
 
     def _multiple_root(self, tracked: BallSystem, start: list[acb], bits: int) -> list[acb] | None:
         """Its balls are only an estimate."""

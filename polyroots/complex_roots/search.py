@@ -112,6 +112,8 @@ class ComplexSearch:
                 singular and singular.on_components and not self._presolved.surplus
             )
             self._ends.take_in_balls(self._ends.take_in_doubles(centres), multiple)
+            if self._presolved.surplus and findings.tolerance and homotopy.has_tried_each_path:
+                self._ends.take_near_misses(homotopy.ends())
         self._has_ends = True
 
     def _use_algebra(self, work: float) -> None:

@@ -11,7 +11,7 @@ from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
 from polyroots.verify.gauss_newton import least_squares, refitted, rough_errors
-from polyroots.verify.valleys import NOISE, SMALL, is_new
+from polyroots.verify.valleys import NOISE, SMALL, is_at_infinity, shares_a_valley
 from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import Verifier
 
@@ -56,8 +56,10 @@ def near_misses(
         if errors[k] > NOISE and len(point) <= _MOST_POLISHED:
             point = _polished(floats, point)
         own = _at(verifier, point, most)
-        if is_new(floats, own, seen, most):
-            seen.append(own.point / units)
+        if own.residual > most or is_at_infinity(floats, point := own.point / units, most):
+            continue
+        if not shares_a_valley(floats, point, seen):
+            seen.append(point)
             yield own
 
 
@@ -74,7 +76,7 @@ def within_error(
     points, errors = with_zeros(floats, points, most)
     for point in points[errors <= _CLOSE * most]:
         own = _at(verifier, point, most)
-        if is_new(floats, own, seen, most) and is_wanted(own):
+        if own.residual <= most and not shares_a_valley(floats, point, seen) and is_wanted(own):
             seen.append(point)
             yield own
 

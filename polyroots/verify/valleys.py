@@ -9,7 +9,6 @@ import numpy as np
 
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import Matrix, Vector
-from polyroots.verify.verified import Verified
 
 NOISE = 2e-15  # of a backward error in doubles
 SMALL, _LARGE = 1e-3, 10  # scaled coordinates
@@ -30,15 +29,7 @@ def is_nearly_singular(floats: FloatSystem, points: Matrix, error: float) -> Any
     return result
 
 
-def is_new(floats: FloatSystem, miss: Verified, seen: list[Vector], most: float) -> bool:
-    """Whether its error is at most `most`, in a valley of its own."""
-    point = miss.point / floats.units
-    return miss.residual <= most and not (
-        _is_at_infinity(floats, point, most) or _shares_a_valley(floats, point, seen)
-    )
-
-
-def _is_at_infinity(floats: FloatSystem, point: Vector, most: float) -> bool:
+def is_at_infinity(floats: FloatSystem, point: Vector, most: float) -> bool:
     """Far along a common asymptote the error is small, since the lower terms no longer count.
 
     The terms that do count then keep their ratios as a large coordinate grows on.
@@ -59,7 +50,7 @@ def _is_at_infinity(floats: FloatSystem, point: Vector, most: float) -> bool:
     return freedom(terms > _COUNTING * most * terms.sum(axis=0)) > freedom(terms > 0)
 
 
-def _shares_a_valley(floats: FloatSystem, point: Vector, others: list[Vector]) -> bool:
+def shares_a_valley(floats: FloatSystem, point: Vector, others: list[Vector]) -> bool:
     """Whether the error has no ridge on the way to one of the nearest others."""
     if not others:
         return False
