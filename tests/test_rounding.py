@@ -275,3 +275,39 @@ def test_an_arm_with_two_joints_on_one_axis_keeps_its_poses():
 
     roots = find_real_roots(lambda angles: pose(angles) - pose([0.3, 0.5, -0.8]), 3)
     assert roots and all(np.allclose(pose(root.x), pose([0.3, 0.5, -0.8])) for root in roots)
+
+
+ROUNDED = 0.1 + 0.2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_samples_of_a_curve_lie_apart(seed):
+    points = find_real_roots(
+        lambda w: [w @ w - ROUNDED, 3 * (w @ w) - 0.9], 2, seed=seed
+    ).to_numpy()
+    gaps = np.linalg.norm(points[:, None] - points, axis=2) + np.eye(len(points))
+    assert len(points) > 1 and gaps.min() > 1e-3
+
+
+@pytest.mark.parametrize(
+    "equations", [["y = x^2", "y = x^2 + 1e-6*x + 1e-6"], ["x*y = 1", "x*y + 1e-6*x = 1.00001"]]
+)
+def test_a_tiny_term_does_not_hide_a_curve(equations, caplog):
+    with caplog.at_level(logging.WARNING):
+        roots = find_real_roots(equations, tolerance=1e-4)
+    assert any(root.status == "approximate" for root in roots) and "curve" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_equation_in_a_tiny_unknown_is_not_drowned(seed):
+    equations = ["x^2 + 4.4e-10*x*y", "y + 4.2235", "y^2 + 4.476*y + 1.0684"]
+    roots = find_real_roots(equations, tolerance=1e-3, seed=seed)
+    assert roots.to_numpy()[:, 0] == pytest.approx([0, 4.4e-10 * 4.2235], rel=1e-3, abs=0)
+
+
+def test_complex_near_misses_are_those_of_the_real_solver():
+    (double,) = find_complex_roots(lambda w: [(w[0] - ROUNDED) ** 2, (w[0] - 0.3) ** 2], 1)
+    assert double["x[0]"] == pytest.approx(0.3)
+    parallel = [s + t / 3 - 1, ROUNDED * s + 0.1 * t - 1, 0.7 * s + 0.7 / 3 * t - 2]
+    assert not find_complex_roots(parallel)
+    assert not find_complex_roots([s + t - ROUNDED, s - t + 0.3, t * t - 0.09, sympy.Ne(s, 0)])

@@ -24,17 +24,20 @@ from polyroots.roots.homotopy.critical_points import CriticalPointStage
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
 from polyroots.verify.least_squares import with_zeros
+from polyroots.verify.valleys import is_nearly_singular
 
 _CLOSE = 30  # times the error that is sought; a rough end may have the square root of that
 _TERM_WORK, _RUN_WORK = 1e-4, 5e-3  # to set up a system
 _INSIDE = Fraction(1, 10**7)  # of a boundary, so that rounding does not put a sample outside
 _REAL = 1e-12
+_SKEWED = 6  # the exponent of a unit
 _MOST_RANKED = 200  # equations
 
 
 class NearCurves:
-    """The `points` are scaled and complex. The `samples` are the real ones on a curve of all the
-    equations. `is_whole` is false if the `work` did not suffice.
+    """The `samples` are real, and on a curve of all the equations. Other `points` are complex.
+
+    Both are scaled. `is_whole` is false if the `work` did not suffice.
     """
 
     def __init__(self, findings: Findings, error: float, work: float) -> None:
@@ -44,7 +47,7 @@ class NearCurves:
         self._random = np.random.default_rng(0)
         self.points: Matrix = np.zeros((0, self._presolved.variables), complex)
         self.samples: Matrix = self.points.real
-        self.is_whole = True
+        self.is_whole, self._exponents = True, self._presolved.exponents
 
     def seek(self, solve: Callable[[System], Findings] | None) -> None:
         """`solve` samples a curve by any method, which reaches larger systems than a homotopy."""
@@ -56,18 +59,26 @@ class NearCurves:
             self._take(np.vstack([self.samples, *(r.point / findings.units for r in roots)]), True)
         own = [presolved.equations[k] for k in kept]
         linear = sum(p.degree == 1 for p in own)  # each lowers the dimension
-        for rank in range(max(1, linear), min(len(kept), presolved.variables - 1) + 1):
-            if not self._can_afford_a_run():
+        # A tiny term can set units in which it matters, far from the curve that it barely bends.
+        is_skewed = max(map(abs, presolved.exponents)) > _SKEWED
+        for exponents in (presolved.exponents, [0] * presolved.variables)[: 1 + is_skewed]:
+            self._exponents = exponents
+            for rank in range(max(1, linear), min(len(kept), presolved.variables - 1) + 1):
+                if not self._can_afford_a_run():
+                    return
+                mixed = squared(own, rank, self._random, findings.control, exponents)
+                error = 0.0 if rank == len(kept) else self._error_on_a_plane(mixed)
+                if error <= math.sqrt(_CLOSE * self._error):
+                    self._sample(mixed, error <= _CLOSE * self._error)
+            if len(self.samples):
                 return
-            mixed = squared(own, rank, self._random, findings.control, presolved.exponents)
-            error = 0.0 if rank == len(kept) else self._error_on_a_plane(mixed)
-            if error <= math.sqrt(_CLOSE * self._error):
-                self._sample(mixed, error <= _CLOSE * self._error)
 
     def _take(self, points: Matrix, are_on_curve: bool) -> None:
-        self.points = np.vstack([self.points, points])
-        is_real = np.abs(points.imag).max(axis=1, initial=0.0) < _REAL
-        self.samples = np.vstack([self.samples, points[is_real & are_on_curve].real])
+        is_sample = are_on_curve & (np.abs(points.imag).max(axis=1, initial=0.0) < _REAL)
+        is_sample &= with_zeros(self._floats, points.real, self._error)[1] <= self._error / 2
+        is_sample &= is_nearly_singular(self._floats, points.real, self._error)
+        self.points = np.vstack([self.points, points[~is_sample]])
+        self.samples = np.vstack([self.samples, points[is_sample].real])
 
     def _independent(self) -> list[int]:
         """The equations of which the others are combinations, but for such errors."""
@@ -92,7 +103,7 @@ class NearCurves:
         count = self._presolved.variables
         sizes = self._random.integers(2**9, 2**11, count + 1)
         offset, *slopes = (sizes * self._random.choice((-1, 1), count + 1)).tolist()
-        scaled = (Fraction(2) ** -exponent for exponent in self._presolved.exponents)
+        scaled = (Fraction(2) ** -exponent for exponent in self._exponents)
         terms = (((i,), slope * own) for i, (slope, own) in enumerate(zip(slopes, scaled)))
         return Polynomial.collect([*terms, ((), offset)])
 
@@ -104,7 +115,7 @@ class NearCurves:
         if not (with_zeros(self._floats, ends.real, self._error)[1] <= _CLOSE * self._error).any():
             return
         bounds = [
-            own - _INSIDE * Fraction(2) ** own.rounded(presolved.exponents)[1]
+            own - _INSIDE * Fraction(2) ** own.rounded(self._exponents)[1]
             for own in presolved.inequalities
         ]
         for count in range(1, min(len(bounds), presolved.variables - len(mixed)) + 1):
@@ -124,7 +135,7 @@ class NearCurves:
         presolved, own, control = self._presolved, self._findings.options, self._findings.control
         system = System(presolved.system.variables, tuple(equations))
         with control.muted():
-            findings = begin(system, Options(workers=own.workers), control, presolved.exponents)
+            findings = begin(system, Options(workers=own.workers), control, self._exponents)
             if findings.presolved.surplus < 0:
                 homotopy = CriticalPointStage(findings).homotopy
             else:
@@ -135,4 +146,6 @@ class NearCurves:
         if (ends := homotopy.ends_within(self._end - control.work)) is None:
             self.is_whole = False
             return self.points[:0]
-        return np.asarray(ends[:, :count] * (homotopy.findings.units[:count] / findings.units))
+        return np.asarray(
+            ends[:, :count] * (homotopy.findings.units[:count] / self._findings.units)
+        )

@@ -22,11 +22,7 @@ from polyroots.roots.findings import Findings
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.near_curves import NearCurves
 from polyroots.roots.stage import Forecast
-from polyroots.verify.least_squares import (
-    moved_inside,
-    near_misses,
-    within_error,
-)
+from polyroots.verify.least_squares import moved_inside, near_misses, within_error
 from polyroots.verify.valleys import is_nearly_singular
 from polyroots.verify.verified import RootList, Verified
 
@@ -145,7 +141,7 @@ class NearMissStage:
 
         A minimum stands for its whole valley. An exact root does not, since it seems isolated.
         """
-        findings, reach, points = self._findings, math.sqrt(self._listed), self._flat(points)
+        findings, reach = self._findings, math.sqrt(self._listed)
         minima = [miss for e in findings.evidence if isinstance(e, NearMisses) for miss in e.roots]
         exact = RootList(findings.units)
         for root in (root for root in findings.roots if root not in minima):
