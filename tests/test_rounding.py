@@ -77,6 +77,12 @@ def test_a_sweep_keeps_a_double_root():
     assert not exact
 
 
+@pytest.mark.parametrize("value", ["0.010000000000000002", Fraction("0.010000000000000002")])
+def test_text_and_fractions_in_a_sweep_are_exact(value):
+    (roots,) = sweep(["x^2 - 0.2x + b"], {"b": [value]})
+    assert not roots and roots.completeness == "proved"
+
+
 def test_a_tolerance_for_a_square_system():
     missed = ["x^2 + y^2 = 1", "x + y = 1.42"]
     assert_roots(find_real_roots(missed, tolerance=1e-2), [[0.7077, 0.7077]], 1e-3)

@@ -8,7 +8,6 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
-from polyroots.algebra.rounding import Rounding
 from polyroots.algebra.system import System
 from polyroots.api.common import make_control, reordered
 from polyroots.api.parameters import require_values
@@ -70,8 +69,7 @@ def sweep(
         system, table = _read(equations, parameters, variables, mark, seed, control)
     except OutOfTime as stop:
         return iter([no_roots_yet(None, stop)])
-    is_file = isinstance(parameters, str | os.PathLike)
-    family = family_of(system, table, Rounding.TYPED if is_file else Rounding.COMPUTED)
+    family = family_of(system, table)
     options = root_options(
         family.at(table.rows[0]), radius=radius, box=box, digits=digits, seed=seed, workers=workers
     )
@@ -98,9 +96,9 @@ def sweep(
     return results()
 
 
-def family_of(system: System, table: Table, rounding: Rounding) -> Family:
+def family_of(system: System, table: Table) -> Family:
     require_values(tuple(name for name in system.parameters if name not in table.names))
-    return Family(system, table.names, rounding)
+    return Family(system, table.names, table.rounding)
 
 
 def checked_periods(

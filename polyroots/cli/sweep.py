@@ -10,7 +10,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-from polyroots.algebra.rounding import Rounding
 from polyroots.api.common import as_system, make_control
 from polyroots.api.sweeping import checked_periods, family_of
 from polyroots.cli import codes
@@ -31,7 +30,7 @@ def main(arguments: Namespace, console: Console) -> int:
     control = make_control(arguments.time_limit, console)
     system = as_system(read_input(arguments, control))
     table = read_table(arguments.parameters, system.variables, arguments.decimal, control)
-    family = family_of(system, table, Rounding.TYPED)
+    family = family_of(system, table)
     options = solve_options(family.at(table.rows[0]), arguments)
     if periods := checked_periods(family, table, options, control):
         console("closing", repetition("root", periods))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import repeat
+from numbers import Rational, Real
 from typing import Any
 
+from polyroots.algebra.rounding import Rounding, shows_rounding
 from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import labelled, values
@@ -36,7 +39,15 @@ def table_of_objects(given: Any, variables: Sequence[str], control: Control) -> 
         parts = label if isinstance(label, tuple) else [label]
         labels = [*(part for part in parts if isinstance(part, str)), *others]
         numbered.append(Row(_numbers(row, names, labels, f"row {k}"), labels, f"row {k}"))
-    return Table(names, without_summaries(numbered, control))
+    floats = (x for _, row in rows for x in row.values() if _is_float(x))
+    is_computed = any(shows_rounding(values.exact(x, "a value")) for x in floats)
+    rounding = Rounding.COMPUTED if is_computed else Rounding.TYPED
+    return Table(names, without_summaries(numbered, control), rounding)
+
+
+def _is_float(value: Any) -> bool:
+    """Python's, NumPy's or SymPy's, and finite. Text and fractions are exact."""
+    return isinstance(value, Real) and not isinstance(value, Rational) and math.isfinite(value)
 
 
 def _numbers(

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from polyroots.algebra.rounding import Rounding
 from polyroots.control import Control
 from polyroots.errors import InputError
 from polyroots.formats import values
@@ -26,6 +27,7 @@ _Cell = tuple[int, int, str]  # line, column and text
 class Table:
     names: tuple[str, ...]
     rows: list[tuple[Fraction, ...]]
+    rounding: Rounding = Rounding.TYPED  # of the values that show any
 
 
 class Stored(str):
