@@ -360,3 +360,12 @@ def test_roots_with_condition_numbers_near_1e15(seed):
     system = read_system(SHARED / "database" / "tangents1")
     result = find_real_roots(system, method="homotopy", seed=seed)
     assert (len(result), result.completeness) == (8, "probable")
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_run_that_reaches_fewer_roots_than_another_claims_nothing(seed):
+    """Two far roots, 2e-13 apart in relative terms, have paths that may seem to diverge."""
+    f, g = "(x - y + 30000)^2*(x - y + 5)*(x - y + 9/20000)", "(y - 2250000000)*(y - 60000)"
+    equations = [f"{f}*(y - 11)", f"{g}*(x - y - 13)", f"{f}*(x - y + 17) + {g}"]
+    roots = find_real_roots(equations, method="homotopy", seed=seed)
+    assert len(roots) == 6 or roots.completeness == "partial"

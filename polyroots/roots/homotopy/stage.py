@@ -58,6 +58,7 @@ class HomotopyStage(Resumable):
         self.last_run: PathAccount | None = None
         self._last_tried: Run | None = None  # the last run that tried each of its paths
         self._run: Run | None = None
+        self._most_isolated = 0  # that any run has reached, with multiplicity
         self._chooser: Chooser | None = None
         self._planned: float | None = None  # the work up to the end of the first run
 
@@ -287,16 +288,18 @@ class HomotopyStage(Resumable):
             f"{regular} regular roots; paths to multiple roots {singular.isolated}, to curves or"
             f" surfaces {singular.on_components}, unresolved {singular.unclear + account.lost}",
         )
+        # The isolated roots are the same in each run, so a shortfall is paths that seem to diverge.
+        self._most_isolated = max(self._most_isolated, isolated := regular + singular.isolated)
         assert bound is not None
         self.last_run = PathAccount(
             [*collector.roots],
             option.count,
             regular,
             singular.on_components,
-            singular.unclear + account.lost + collector.undecided,
+            singular.unclear + account.lost + collector.undecided + self._most_isolated - isolated,
             regular == bound.count or _are_paired(account),
             # If isolated roots use up a whole bound, there is no other component.
-            option.reaches_components or regular + singular.isolated in (bound.count, option.count),
+            option.reaches_components or isolated in (bound.count, option.count),
             option.has_base_locus,
         )
         findings.hand_over(self.last_run)
