@@ -8,7 +8,13 @@ import pytest
 import sympy
 from support import assert_roots
 
-from polyroots import ArrayPolynomial, find_complex_roots, find_real_roots, sweep
+from polyroots import (
+    ArrayPolynomial,
+    find_complex_roots,
+    find_real_roots,
+    sweep,
+    verify_certificate,
+)
 
 s, i, r, t = sympy.symbols("s i r t")
 
@@ -317,3 +323,20 @@ def test_complex_near_misses_are_those_of_the_real_solver():
     parallel = [s + t / 3 - 1, ROUNDED * s + 0.1 * t - 1, 0.7 * s + 0.7 / 3 * t - 2]
     assert not find_complex_roots(parallel)
     assert not find_complex_roots([s + t - ROUNDED, s - t + 0.3, t * t - 0.09, sympy.Ne(s, 0)])
+
+
+def test_complex_near_misses_are_one_to_a_valley():
+    multiple = [(s - t) ** 4, (t - 2) ** 2, r - ROUNDED * s, (r - ROUNDED * s) * t]
+    roots = find_complex_roots(multiple)
+    assert (len(roots), roots.completeness) == (1, "proved")
+    pair = [(s - 2**0.5) * (s - 2**0.5 - 5e-6), t - ROUNDED, (t - ROUNDED) * (s + 1 / 3)]
+    assert len(find_complex_roots([sympy.expand(own) for own in pair])) == 2
+    triple = [(s - ROUNDED) ** 3, (s - ROUNDED) ** 3 * (s - 2**0.5)]
+    assert len(find_complex_roots([sympy.expand(own) for own in triple])) == 1
+
+
+def test_a_complex_list_with_a_near_miss_has_an_honest_certificate(tmp_path):
+    equations = [(t - 1) * (t**2 + ROUNDED), (t - 1) * (t**2 + 0.3)]
+    roots = find_complex_roots(equations, certificate=tmp_path / "roots.json")
+    assert roots.to_numpy()[:, 0] == pytest.approx([-(0.3**0.5) * 1j, 0.3**0.5 * 1j, 1])
+    assert roots[0].x == (0,) and "Accepted" in str(verify_certificate(tmp_path / "roots.json"))

@@ -20,12 +20,11 @@ from polyroots.verify import singular
 from polyroots.verify.batch import certify
 from polyroots.verify.gauss_newton import refitted, rough_errors
 from polyroots.verify.krawczyk import Square, enclose_root
-from polyroots.verify.valleys import is_at_infinity
-from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, RootList
+from polyroots.verify.valleys import is_at_infinity, shares_a_valley
+from polyroots.verify.verified import LARGEST_BACKWARD_ERROR, LARGEST_DOUBLE, RootList, Verified
 
 _FULL_ACCURACY = 8 * EPSILON
 _DOUBLINGS = 3
-_SAME = 1e-5
 
 
 class Ends:
@@ -35,7 +34,8 @@ class Ends:
         self._form, self._homotopy, self._findings = form, homotopy, homotopy.findings
         self._units, self._control = self._findings.units, self._findings.control
         self.roots = RootList(np.repeat(self._units[: form.count], 2))
-        self.lost, self.by_rounding = 0, False
+        self.lost = 0
+        self.near_misses: list[Verified] = []
 
     def _is_wanted(self, end: Vector) -> bool:
         return self._form.unit is None or end[self._form.unit].imag > 0
@@ -97,21 +97,25 @@ class Ends:
             return False
         return self.roots.add(root)
 
-    def take_near_misses(self, ends: Matrix) -> None:
-        """Those that solve all the equations to the tolerance, once they are fitted to them."""
-        verifier, most = self._findings.verifier, self._findings.tolerance
+    def take_near_misses(self, ends: Matrix, exact: Sequence[Verified]) -> None:
+        """Those that, once fitted, solve all the equations to the tolerance and are not `exact`."""
+        verifier, most, count = self._findings.verifier, self._findings.tolerance, self._form.count
         floats = verifier.floats
+        seen = [root.point.view(complex) / self._units[:count] for root in exact]
         for end in filter(self._is_wanted, ends[rough_errors(floats, ends) <= math.sqrt(most)]):
             self._control.spend(30 * floats.work)
-            point = refitted(floats, end, most)
+            point = refitted(floats, end, most).astype(complex)
+            for part in (point.real, point.imag):
+                part[np.abs(part) < EPSILON * np.abs(point)] = 0.0
             with working_precision(2 * verifier.bits):
                 own = [*map(acb, (point * self._units).tolist())]
-                residual = backward_error(verifier.balls, own)
-                root = from_balls(own[: self._form.count], residual, False, None)
-            is_new = not self.roots.near(root.point, _SAME)
-            if residual <= most and is_new and not is_at_infinity(floats, point, most):
-                self.roots.add(replace(root, isolated=None))
-                self.by_rounding = True
+                root = from_balls(own[:count], backward_error(verifier.balls, own), False, None)
+            if root.residual > most or is_at_infinity(floats, point, most):
+                continue
+            # The helper variables of a root that is close by are close to this point's.
+            if not shares_a_valley(floats, point, [np.append(x, point[count:]) for x in seen]):
+                seen.append(point[:count])
+                self.near_misses.append(replace(root, isolated=None))
 
     def _multiple_root(self, tracked: BallSystem, start: list[acb], bits: int) -> list[acb] | None:
         """Its balls are only an estimate."""

@@ -55,6 +55,9 @@ class ComplexSearch:
     @property
     def roots(self) -> list[Verified]:
         found = self._exact.roots if isinstance(self._exact, Parametrization) else self._ends.roots
+        if misses := self._ends.near_misses:
+            # Algebra certifies a root only as part of a whole list, which this no longer is.
+            return in_order([*misses, *(replace(r, certified=False) for r in found)], self._options)
         return in_order(found, self._options)
 
     @property
@@ -63,12 +66,15 @@ class ComplexSearch:
         counts = self._regular, self._multiple, self._modular, self._ends.lost
         has_curve = self._has_curve or real.infinite is True
         return judge_complex(
-            ComplexFindings(real, self._exact, *counts, has_curve, self._ends.by_rounding)
+            ComplexFindings(real, self._exact, *counts, has_curve, bool(self._ends.near_misses))
         )
 
     def solve(self) -> Roots:
         try:
             self._search()
+            homotopy, tolerance = self._homotopy, self.findings.tolerance
+            if tolerance and self._presolved.surplus > 0 and homotopy.has_tried_each_path:
+                self._ends.take_near_misses(homotopy.ends(), self.roots)
         except (OutOfTime, KeyboardInterrupt) as stop:
             if not self._regular and self._homotopy.has_begun:
                 self._ends.take_in_doubles(self._homotopy.discs()[0])
@@ -87,7 +93,7 @@ class ComplexSearch:
         else:
             self._track()
         claim, is_certified = self.verdict.completeness, all(root.certified for root in self.roots)
-        if self._options.method == "homotopy" or self._ends.by_rounding:
+        if self._options.method == "homotopy":
             return
         if claim == "proved" and is_certified and self._exact is None:
             return
@@ -112,8 +118,6 @@ class ComplexSearch:
                 singular and singular.on_components and not self._presolved.surplus
             )
             self._ends.take_in_balls(self._ends.take_in_doubles(centres), multiple)
-            if self._presolved.surplus and findings.tolerance and homotopy.has_tried_each_path:
-                self._ends.take_near_misses(homotopy.ends())
         self._has_ends = True
 
     def _use_algebra(self, work: float) -> None:
