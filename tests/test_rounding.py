@@ -81,6 +81,7 @@ def test_a_sweep_keeps_a_double_root():
     )
     assert_roots(computed, [[0.1]], 1e-8)
     assert not exact
+    assert_roots(next(sweep(["x^2 - 0.2x + b"], {"b": [np.array(0.1 * 0.1)]})), [[0.1]], 1e-8)
 
 
 @pytest.mark.parametrize("value", ["0.010000000000000002", Fraction("0.010000000000000002")])

@@ -47,6 +47,7 @@ def table_of_objects(given: Any, variables: Sequence[str], control: Control) -> 
 
 def _is_float(value: Any) -> bool:
     """Python's, NumPy's or SymPy's, and finite. Text and fractions are exact."""
+    value = value.item() if getattr(value, "shape", None) == () else value
     return isinstance(value, Real) and not isinstance(value, Rational) and math.isfinite(value)
 
 
