@@ -23,10 +23,9 @@ from polyroots.roots.homotopy.choice import squared
 from polyroots.roots.homotopy.critical_points import CriticalPointStage
 from polyroots.roots.homotopy.stage import HomotopyStage
 from polyroots.roots.options import Options
-from polyroots.verify.least_squares import with_zeros
+from polyroots.verify.least_squares import CLOSE, with_zeros
 from polyroots.verify.valleys import is_nearly_singular
 
-_CLOSE = 30  # times the error that is sought; a rough end may have the square root of that
 _TERM_WORK, _RUN_WORK = 1e-4, 5e-3  # to set up a system
 _INSIDE = Fraction(1, 10**7)  # of a boundary, so that rounding does not put a sample outside
 _REAL = 1e-12
@@ -68,8 +67,8 @@ class NearCurves:
                     return
                 mixed = squared(own, rank, self._random, findings.control, exponents)
                 error = 0.0 if rank == len(kept) else self._error_on_a_plane(mixed)
-                if error <= math.sqrt(_CLOSE * self._error):
-                    self._sample(mixed, error <= _CLOSE * self._error)
+                if error <= math.sqrt(CLOSE * self._error):  # an end may be rough
+                    self._sample(mixed, error <= CLOSE * self._error)
             if len(self.samples):
                 return
 
@@ -112,7 +111,7 @@ class NearCurves:
         self._take(ends, is_curve)
         if len(mixed) == len(presolved.equations):
             ends = ends[np.abs(ends.imag).max(axis=1) >= _REAL]  # the others are exact roots
-        if not (with_zeros(self._floats, ends.real, self._error)[1] <= _CLOSE * self._error).any():
+        if not (with_zeros(self._floats, ends.real, self._error)[1] <= CLOSE * self._error).any():
             return
         bounds = [
             own - _INSIDE * Fraction(2) ** own.rounded(self._exponents)[1]

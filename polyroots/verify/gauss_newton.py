@@ -15,7 +15,7 @@ _REFITS, _FLAT = 6, 1e-7  # steps, and a singular value along which none is take
 _SETTLED = 1e-15
 _NORMAL_FROM = 64  # variables from which a tall system's singular values cost too much
 WORTH_VERIFYING = 1e-7
-_SMALLEST_SIZE = 1e-3  # of a scaled coordinate, when weighing equations
+SMALLEST_SIZE = 1e-3  # of a scaled coordinate, when weighing equations
 
 
 def converge(system: FloatSystem, candidates: Matrix, control: Control) -> Matrix:
@@ -48,7 +48,7 @@ def least_squares(
 def rough_errors(system: FloatSystem, points: Matrix) -> Vector:
     """Roughly the backward errors, of scaled points."""
     with np.errstate(all="ignore"):
-        weights = system.magnitudes(np.maximum(np.abs(points), _SMALLEST_SIZE))
+        weights = system.magnitudes(np.maximum(np.abs(points), SMALLEST_SIZE))
         errors = np.abs(system.values(points) / weights).max(axis=1, initial=0.0)
     return np.nan_to_num(errors, nan=np.inf)
 
@@ -61,7 +61,7 @@ def refitted(system: FloatSystem, point: Vector, most: float) -> Vector:
     """
     sizes = np.abs(point)
     best, least = point, np.inf
-    for limit in (0.0, *np.unique(sizes[(sizes > 0) & (sizes < _SMALLEST_SIZE)]).tolist()):
+    for limit in (0.0, *np.unique(sizes[(sizes > 0) & (sizes < SMALLEST_SIZE)]).tolist()):
         own = np.where(sizes <= limit, 0.0, point)
         for _ in range(_REFITS):
             with np.errstate(all="ignore"):
@@ -73,7 +73,7 @@ def refitted(system: FloatSystem, point: Vector, most: float) -> Vector:
             if (error := np.abs(values).max()) < least:
                 best, least = own, error
             own = own - np.abs(own) * np.linalg.lstsq(jacobian, values, rcond=_FLAT)[0]
-            if np.abs(own - point).max() > _SMALLEST_SIZE * max(1.0, sizes.max()):
+            if np.abs(own - point).max() > SMALLEST_SIZE * max(1.0, sizes.max()):
                 break
         if least <= most:
             break

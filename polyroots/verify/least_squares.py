@@ -10,12 +10,12 @@ import numpy as np
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import Matrix, Vector
 from polyroots.control import Control
-from polyroots.verify.gauss_newton import least_squares, refitted, rough_errors
-from polyroots.verify.valleys import NOISE, SMALL, is_at_infinity, shares_a_valley
+from polyroots.verify.gauss_newton import SMALLEST_SIZE, least_squares, refitted, rough_errors
+from polyroots.verify.valleys import NOISE, is_at_infinity, shares_a_valley
 from polyroots.verify.verified import Verified
 from polyroots.verify.verifier import Verifier
 
-_PROMISING, _CLOSE = 1e3, 30  # times the square root of the error that is sought; times that error
+_PROMISING, CLOSE = 1e3, 30  # times the square root of the error that is sought; times that error
 _MOST_CANDIDATES, _MOST_POLISHED = 2000, 60  # the second in variables
 _STALLED = 1e-9  # an error at which Gauss-Newton may stop in a badly scaled system
 _SAME, _ZERO = 1e-6, 1e-12
@@ -47,7 +47,7 @@ def near_misses(
     seen = [root.point / units for root in known]
     tried: list[Vector] = []
     for k in np.argsort(np.maximum(errors, NOISE), kind="stable"):
-        if errors[k] > max(_CLOSE * most, _STALLED) or len(tried) == tries:
+        if errors[k] > max(CLOSE * most, _STALLED) or len(tried) == tries:
             return
         if _is_among(points[k], tried):
             continue
@@ -74,7 +74,7 @@ def within_error(
     floats, units = verifier.floats, verifier.units
     seen = [root.point / units for root in known]
     points, errors = with_zeros(floats, points, most)
-    for point in points[errors <= _CLOSE * most]:
+    for point in points[errors <= CLOSE * most]:
         own = _at(verifier, point, most)
         if own.residual <= most and not shares_a_valley(floats, point, seen) and is_wanted(own):
             seen.append(point)
@@ -92,7 +92,7 @@ def moved_inside(
     with np.errstate(all="ignore"):
         levels = bounded.values(points) / bounded.magnitudes(np.maximum(np.abs(points), 1.0))
     lowest = levels[:, count:].min(axis=1)
-    close = points[(lowest < NOISE) & (lowest > -_CLOSE * math.sqrt(most))]
+    close = points[(lowest < NOISE) & (lowest > -CLOSE * math.sqrt(most))]
     close = close if bounded.variables <= _MOST_POLISHED else close[:0]
     moved = [_polished(bounded, point, count) for point in control.watch(close, 1)]
     return np.reshape(moved, close.shape)
@@ -101,7 +101,7 @@ def moved_inside(
 def with_zeros(floats: FloatSystem, points: Matrix, most: float) -> tuple[Matrix, Vector]:
     """The scaled points, small coordinates made zero where that helps, and their rough errors."""
     errors = rough_errors(floats, points)
-    for limit in (most, _CLOSE * most, math.sqrt(_CLOSE * most)):
+    for limit in (most, CLOSE * most, math.sqrt(CLOSE * most)):
         snapped = np.where(np.abs(points) < limit, 0.0, points)
         rows = np.flatnonzero((snapped != points).any(axis=1) & (errors > most))
         own = rough_errors(floats, snapped[rows])
@@ -120,13 +120,17 @@ def _at(verifier: Verifier, point: Vector, most: float) -> Verified:
 
     choices = (np.where(np.abs(point) < _ZERO, 0.0, point), point)
     best = min(map(measured, choices), key=lambda own: max(own.residual, NOISE))
-    if best.residual > most and np.abs(point).min() < SMALL and len(point) <= _MOST_POLISHED:
+    if (
+        best.residual > most
+        and np.abs(point).min() < SMALLEST_SIZE
+        and len(point) <= _MOST_POLISHED
+    ):
         return measured(refitted(verifier.floats, point, most))
     return best
 
 
 def _is_among(point: Vector, others: list[Vector]) -> bool:
-    reach = _SAME * np.maximum(np.abs(point), SMALL)
+    reach = _SAME * np.maximum(np.abs(point), SMALLEST_SIZE)
     return bool(others) and bool((np.abs(np.array(others) - point) <= reach).all(axis=1).any())
 
 
@@ -143,7 +147,7 @@ def _polished(floats: FloatSystem, point: Vector, equations: int | None = None) 
     rows = np.arange(max(len(point), count))
     places = rows % count
     for _ in range(_REWEIGHINGS):
-        sizes = np.maximum(np.abs(point), SMALL)
+        sizes = np.maximum(np.abs(point), SMALLEST_SIZE)
         with np.errstate(all="ignore"):
             magnitudes, values = floats.magnitudes(sizes[None])[0], floats.values(point[None])[0]
             if not np.isfinite(values / magnitudes).all():

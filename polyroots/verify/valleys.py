@@ -9,9 +9,10 @@ import numpy as np
 
 from polyroots.algebra.floating import FloatSystem
 from polyroots.arrays import Matrix, Vector
+from polyroots.verify.gauss_newton import SMALLEST_SIZE
 
 NOISE = 2e-15  # of a backward error in doubles
-SMALL, _LARGE = 1e-3, 10  # scaled coordinates
+_LARGE = 10  # a scaled coordinate
 _COUNTING = 3  # a term's share of its equation, in times the error
 _NEIGHBOURS, _BATCH = 3, 256
 
@@ -21,7 +22,7 @@ def is_nearly_singular(floats: FloatSystem, points: Matrix, error: float) -> Any
     result = np.zeros(len(points), bool)
     for first in range(0, len(points), _BATCH):
         own = points[first : first + _BATCH]
-        sizes = np.maximum(np.abs(own), SMALL)
+        sizes = np.maximum(np.abs(own), SMALLEST_SIZE)
         with np.errstate(all="ignore"):
             weighted = floats.jacobians(own) * sizes[:, None] / floats.magnitudes(sizes)[:, :, None]
         least = np.linalg.svd(np.nan_to_num(weighted, posinf=0, neginf=0), compute_uv=False)[:, -1]
@@ -54,7 +55,7 @@ def shares_a_valley(floats: FloatSystem, point: Vector, others: list[Vector]) ->
     """Whether the error has no ridge on the way to one of the nearest others."""
     if not others:
         return False
-    gaps = np.abs(np.array(others) - point) / np.maximum(np.abs(point), SMALL)
+    gaps = np.abs(np.array(others) - point) / np.maximum(np.abs(point), SMALLEST_SIZE)
     for k in np.argsort(gaps.max(axis=1))[:_NEIGHBOURS]:
         sizes = np.maximum(np.abs([point, others[k]]), 1.0)
         if (sizes.max(axis=0) > _LARGE * sizes.min(axis=0)).any():
