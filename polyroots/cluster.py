@@ -112,6 +112,8 @@ class RemotePool:
         except (TimeoutError, PolyrootsError):
             raise
         except Exception as error:
+            if isinstance(error, UnboundLocalError) and future.status != "error":
+                raise TimeoutError from None  # Dask's own wait was cancelled as its time ran out
             raise PolyrootsError(
                 f"the cluster failed a task: {type(error).__name__}: {error}"
             ) from error

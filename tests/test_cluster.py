@@ -144,3 +144,19 @@ def test_no_scheduler(monkeypatch):
             "solve", "-e", "x^2 = 1", "--cluster", f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         )
     assert ran.code == 1 and "no Dask scheduler" in ran.err
+
+
+def test_a_wait_that_dask_cancels_is_a_timeout(client):
+    class Waiting:
+        status = "pending"
+
+        def result(self, timeout):
+            raise UnboundLocalError
+
+    pool, future = remote.RemotePool(client, len), Waiting()
+    with pytest.raises(TimeoutError):
+        pool.result(future, 0.1)
+    future.status = "error"
+    with pytest.raises(PolyrootsError, match="failed a task"):
+        pool.result(future, 0.1)
+    pool.close([])
